@@ -1,0 +1,8 @@
+//! Lets binaries and tests find a Z3 that is not the system's, with no environment set.
+
+fn main() {
+    println!("cargo::rerun-if-env-changed=Z3_LIBRARY_PATH_OVERRIDE");
+    if let Ok(folder) = std::env::var("Z3_LIBRARY_PATH_OVERRIDE") {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+    }
+}

@@ -1,0 +1,122 @@
+use ::quintic::{Label, Signature, Valuation};
+
+/// Everything but the facts that decides which questions a learner asks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    /// The inputs, outputs and valuation.
+    pub signature: Signature,
+    /// The label of the initial state, if it is given rather than learned.
+    pub initial_label: Option<Label>,
+    /// The learning algorithm.
+    pub strategy: Strategy,
+    /// Who checks hypotheses.
+    pub equivalence: Equivalence,
+    /// When to give up. Budgets only cut a run short; they never change its questions.
+    pub budgets: Budgets,
+    /// Seeds every random choice.
+    pub seed: u64,
+}
+
+/// The learning algorithms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// A discrimination tree of comparisons.
+    #[default]
+    Sift,
+    /// Algorithm 1 of the paper.
+    Quintic(QuinticOptions),
+    /// The paper's baseline, for classification only.
+    Remap,
+}
+
+/// The paper's variants and ablations of Algorithm 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct QuinticOptions {
+    /// What a conjecture maximises.
+    pub objective: Objective,
+    /// Put no bound on the length of a chain of conjectures.
+    pub no_iterative_deepening: bool,
+    /// Keep the prefixes of counterexamples out of the table.
+    pub no_counterexample_expansion: bool,
+}
+
+/// The MaxSMT objectives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Objective {
+    /// Variable equivalence.
+    #[default]
+    Ve,
+    /// Closedness and consistency, then variable equivalence.
+    CcVe,
+}
+
+/// Who checks hypotheses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Equivalence {
+    /// Teachers answer equivalence queries.
+    #[default]
+    Teacher,
+    /// The learner tests hypotheses with preference queries.
+    Audit {
+        /// The comparisons in a row that a hypothesis must predict.
+        tests: usize,
+    },
+}
+
+impl Equivalence {
+    /// The usual length of an audit.
+    pub const DEFAULT_AUDIT_TESTS: usize = 300;
+}
+
+/// Bounds on a run. Questions are bounded by the caller, who knows which ones reach a teacher.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Budgets {
+    /// The most states in a hypothesis.
+    pub max_states: usize,
+    /// The most solver work: Z3's resource count plus the strategies' own search steps.
+    pub max_solver_work: u64,
+}
+
+impl Default for Budgets {
+    fn default() -> Self {
+        Self { max_states: 10_000, max_solver_work: 2_000_000_000 }
+    }
+}
+
+/// Why a [`Config`] cannot be run.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ConfigError {
+    /// `remap` reads labels straight off comparisons.
+    #[error("the remap strategy learns classification only; choose sift or quintic")]
+    RemapNeedsClassification,
+    /// The initial label is out of range.
+    #[error("the initial label is not one of the outputs")]
+    InitialLabel,
+}
+
+impl Config {
+    /// The default strategy and budgets, with the initial label left to be learned.
+    pub fn new(signature: Signature) -> Self {
+        Self {
+            signature,
+            initial_label: None,
+            strategy: Strategy::default(),
+            equivalence: Equivalence::default(),
+            budgets: Budgets::default(),
+            seed: 0,
+        }
+    }
+
+    /// Checks that the settings go together.
+    pub fn validate(&self) -> Result<(), ConfigError> {
+        if self.strategy == Strategy::Remap
+            && *self.signature.valuation() != Valuation::Classification
+        {
+            return Err(ConfigError::RemapNeedsClassification);
+        }
+        if self.initial_label.is_some_and(|label| label >= self.signature.outputs().len()) {
+            return Err(ConfigError::InitialLabel);
+        }
+        Ok(())
+    }
+}

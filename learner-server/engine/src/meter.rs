@@ -1,0 +1,67 @@
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::Stop;
+
+/// The work of a strategy, in the paper's terms.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Metrics {
+    /// Strict preferences obtained.
+    pub inequalities: usize,
+    /// Label variables.
+    pub variables: usize,
+    /// The most pairs of variables whose relation was unknown at one time.
+    pub unknown_pairs: u64,
+    /// Solver problems posed: MaxSMT objectives, for `quintic`.
+    pub solves: usize,
+    /// Time spent in Z3. It is reported, and decides nothing.
+    pub solver_seconds: f64,
+    /// Conjectures taken back.
+    pub backtracks: usize,
+    /// Work counted against [`Budgets::max_solver_work`](crate::Budgets::max_solver_work).
+    pub solver_work: u64,
+}
+
+/// Stops a learner from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Makes the present or next [`Learner::advance`](crate::Learner::advance) end soon.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Counts a run's work, and ends the run when it is over budget or interrupted.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    metrics: Mutex<Metrics>,
+    max_work: u64,
+    pub interrupt: Interrupt,
+}
+
+impl Meter {
+    pub fn new(max_work: u64) -> Self {
+        Self { metrics: Mutex::default(), max_work, interrupt: Interrupt::default() }
+    }
+
+    pub fn update<T>(&self, change: impl FnOnce(&mut Metrics) -> T) -> T {
+        change(&mut self.metrics.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Every long loop calls this, so that none outlasts a budget or an interrupt.
+    pub fn spend(&self, work: u64) -> Result<(), Stop> {
+        let total = self.update(|metrics| {
+            metrics.solver_work = metrics.solver_work.saturating_add(work);
+            metrics.solver_work
+        });
+        if self.interrupt.0.load(Ordering::Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        if total > self.max_work {
+            return Err(Stop::SolverBudget);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! Teaches a learner in-process, for tests. The learner itself sees only the answers.
+
+use ::quintic::{Automaton, Search};
+
+use crate::{Fact, Learned, Learner, Step, Stop};
+
+/// A teacher who knows the target and makes no mistakes.
+#[derive(Clone, Copy, Debug)]
+pub struct Simulation<'a> {
+    /// The automaton to teach.
+    pub target: &'a Automaton,
+    /// Whether counterexamples come with their value.
+    pub strong_feedback: bool,
+    /// Which counterexamples to give.
+    pub search: Search,
+}
+
+/// How a simulated study went.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Transcript {
+    /// The result.
+    pub result: Result<Learned, Stop>,
+    /// The answers given, in order.
+    pub facts: Vec<Fact>,
+    /// Preference queries asked.
+    pub preference_queries: usize,
+    /// Equivalence queries asked.
+    pub equivalence_queries: usize,
+    /// The size of each batch of preference queries.
+    pub batches: Vec<usize>,
+}
+
+impl Simulation<'_> {
+    /// Answers the learner's questions until it is done.
+    pub fn teach(&self, learner: &mut Learner) -> Transcript {
+        let (mut facts, mut batches, mut equivalence_queries) = (Vec::new(), Vec::new(), 0);
+        let result = loop {
+            let known = facts.len();
+            match learner.advance() {
+                Step::Compare(pairs) => {
+                    batches.push(pairs.len());
+                    facts.extend(pairs.into_iter().map(|pair| {
+                        let order = self.target.compare(pair.left(), pair.right());
+                        Fact::Preference(pair, order)
+                    }));
+                }
+                Step::Check(hypothesis) => {
+                    equivalence_queries += 1;
+                    match self.refute(&hypothesis, equivalence_queries as u64) {
+                        Some(fact) => facts.push(fact),
+                        None => learner.accept(&hypothesis),
+                    }
+                }
+                Step::Done(result) => break result,
+            }
+            facts[known..].iter().for_each(|fact| learner.add(fact.clone()));
+        };
+        let preference_queries = batches.iter().sum();
+        Transcript { result, facts, preference_queries, equivalence_queries, batches }
+    }
+
+    fn refute(&self, hypothesis: &Automaton, round: u64) -> Option<Fact> {
+        let search = match self.search {
+            Search::Random(seed) => Search::Random(seed.wrapping_add(round)),
+            search => search,
+        };
+        let word = self.target.counterexample(hypothesis, search)?;
+        Some(if self.strong_feedback {
+            let value = self.target.value(&word);
+            Fact::Value(word, value)
+        } else {
+            let value = hypothesis.value(&word);
+            Fact::NotValue(word, value)
+        })
+    }
+}

@@ -1,0 +1,21 @@
+use crate::Fact;
+
+/// Why a strategy ended without a result.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    /// A small set of facts that cannot all be true.
+    #[error("no automaton over the declared outputs satisfies {} of the answers together", .0.len())]
+    Contradiction(Vec<Fact>),
+    /// The facts call for more states than allowed.
+    #[error("the budget of states is spent")]
+    StateBudget,
+    /// The solver has done all the work allowed.
+    #[error("the budget of solver work is spent")]
+    SolverBudget,
+    /// [`Interrupt::interrupt`](crate::Interrupt::interrupt) was called.
+    #[error("interrupted")]
+    Interrupted,
+    /// A fault in the engine or in Z3.
+    #[error("{0}")]
+    Failed(String),
+}

@@ -1,0 +1,1 @@
+//! The Quintic learner server.

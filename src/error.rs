@@ -1,0 +1,57 @@
+use crate::Value;
+
+/// Why something is not a valid number, word or automaton.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error("{0:?} is not a number; write it like 3, -1/3 or 0.25")]
+    NotANumber(String),
+    #[error("there are no inputs; declare at least one symbol")]
+    NoInputs,
+    #[error("an input has an empty name")]
+    EmptySymbol,
+    #[error("the input {0:?} is declared twice")]
+    RepeatedInput(String),
+    #[error("{0:?} is not one of the declared inputs")]
+    UnknownSymbol(String),
+    #[error("there are no outputs; declare at least one number")]
+    NoOutputs,
+    #[error("the output {0} is declared twice")]
+    RepeatedOutput(Box<Value>),
+    #[error("the label {0} is not one of the declared outputs")]
+    UnknownLabel(Box<Value>),
+    #[error("the valuation is missing; choose sum, discounted sum, product or classification")]
+    NoValuation,
+    #[error("gamma is {0}, but a discount must be above 0 and at most 1")]
+    GammaOutOfRange(Box<Value>),
+    #[error("the output {0} is not positive, and a product needs positive labels")]
+    LabelNotPositive(Box<Value>),
+    #[error("the initial state is {initial}, but there are {states} states, counted from 0")]
+    NoInitialState { initial: usize, states: usize },
+    #[error("state {state} has output number {label}, but there are {outputs} outputs")]
+    NoSuchOutput { state: usize, label: usize, outputs: usize },
+    #[error("state {state} has {found} transitions, but needs one for each of the {inputs} inputs")]
+    TransitionCount { state: usize, found: usize, inputs: usize },
+    #[error(
+        "state {state} goes to state {target} on {symbol:?}, but there are {states} states, counted from 0"
+    )]
+    TransitionToNoState { state: usize, symbol: String, target: usize, states: usize },
+    #[error("too many {what}: {found}, and the limit is {limit}")]
+    OverLimit { what: &'static str, found: usize, limit: usize },
+}
+
+pub(crate) fn within(what: &'static str, found: usize, limit: usize) -> Result<(), Error> {
+    if found > limit {
+        return Err(Error::OverLimit { what, found, limit });
+    }
+    Ok(())
+}
+
+/// The start of a user's text, short enough to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

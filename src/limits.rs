@@ -1,0 +1,16 @@
+//! Bounds on what is read from users and peers, set well above real use.
+
+/// The most input symbols.
+pub const MAX_INPUTS: usize = 4096;
+/// The most outputs.
+pub const MAX_OUTPUTS: usize = 1024;
+/// The most bytes in a symbol's name.
+pub const MAX_SYMBOL_BYTES: usize = 256;
+/// The most symbols in a word.
+pub const MAX_WORD_LENGTH: usize = 10_000;
+/// The most digits in the numerator or denominator of an output or a discount.
+pub const MAX_LABEL_DIGITS: usize = 64;
+/// The most characters in a number. The exact discounted value of a long word needs many.
+pub const MAX_NUMBER_LENGTH: usize = 100_000;
+/// The most states in an automaton.
+pub const MAX_STATES: usize = 100_000;

@@ -1,0 +1,1 @@
+//! Teachers for a Quintic learner, and the client that connects them.
