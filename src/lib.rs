@@ -18,6 +18,8 @@ mod alphabet;
 mod automaton;
 mod counterexample;
 mod error;
+#[cfg(feature = "proto")]
+pub mod format;
 mod generate;
 pub mod limits;
 mod minimise;

@@ -14,3 +14,5 @@ pub const MAX_LABEL_DIGITS: usize = 64;
 pub const MAX_NUMBER_LENGTH: usize = 100_000;
 /// The most states in an automaton.
 pub const MAX_STATES: usize = 100_000;
+/// The most bytes in a file.
+pub const MAX_FILE_BYTES: usize = 64 << 20;

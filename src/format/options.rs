@@ -1,0 +1,121 @@
+//! What the user chooses when reading and writing.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A format that automata are written in. All but SVG can be read back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The proto3 JSON form of `quintic.v1.Automaton`.
+    Json,
+    /// A Moore machine in DOT, with AALpy's labels.
+    Dot,
+    /// A Moore machine in DOT, with LearnLib's labels.
+    LearnlibDot,
+    /// Reward-machine text.
+    RewardMachine,
+    /// A diagram.
+    Svg,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] =
+        &[Self::Json, Self::Dot, Self::LearnlibDot, Self::RewardMachine, Self::Svg];
+
+    /// The name on command lines, which [`FromStr`] reads.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Dot => "dot",
+            Self::LearnlibDot => "dot-learnlib",
+            Self::RewardMachine => "rm",
+            Self::Svg => "svg",
+        }
+    }
+
+    /// The usual extension of a file, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Dot | Self::LearnlibDot => "dot",
+            Self::RewardMachine => "txt",
+            Self::Svg => "svg",
+        }
+    }
+
+    /// The format that a file's extension suggests.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        match extension.to_ascii_lowercase().as_str() {
+            "json" => Some(Self::Json),
+            "dot" | "gv" => Some(Self::Dot),
+            "rm" | "txt" => Some(Self::RewardMachine),
+            "svg" => Some(Self::Svg),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|format| format.name() == name).ok_or_else(|| {
+            let names: Vec<&str> = Self::ALL.iter().map(|format| format.name()).collect();
+            format!("{name:?} is not a format; choose one of {}", names.join(", "))
+        })
+    }
+}
+
+/// How to read what a file leaves open. Start from `default()` and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// `--unmatched`. Without it, a reward machine follows its dialect and an incomplete DOT
+    /// machine is refused.
+    pub unmatched: Option<Unmatched>,
+    /// `--events` and `--all-event-sets`.
+    pub events: Events,
+}
+
+/// What happens on a step for which the file has no transition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unmatched {
+    /// The episode ends, and pays 0 for ever.
+    End,
+    /// The machine stays where it is. If rewards sit on transitions, the step pays 0.
+    Stay,
+}
+
+impl FromStr for Unmatched {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "end" => Ok(Self::End),
+            "stay" => Ok(Self::Stay),
+            _ => Err(format!("{name:?} is not a rule; choose end or stay")),
+        }
+    }
+}
+
+/// The inputs of a reward machine. Each is a set of events that happen in one step.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Events {
+    /// `none`, and each event of the file alone.
+    #[default]
+    Single,
+    /// Every set of the file's events.
+    AllSets,
+    /// These inputs, each written like `a`, `a&b` or `none`.
+    Listed(Vec<String>),
+}
