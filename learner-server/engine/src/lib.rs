@@ -9,10 +9,12 @@ mod fact;
 mod learner;
 mod meter;
 mod oracle;
+mod partition;
 mod quintic;
 mod remap;
 mod sift;
 pub mod simulate;
+mod solver;
 mod stop;
 
 pub use config::{Budgets, Config, ConfigError, Equivalence, Objective, QuinticOptions, Strategy};

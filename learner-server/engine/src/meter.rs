@@ -31,6 +31,10 @@ impl Interrupt {
     pub fn interrupt(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
+
+    pub(crate) fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
 }
 
 /// Counts a run's work, and ends the run when it is over budget or interrupted.
@@ -50,13 +54,17 @@ impl Meter {
         change(&mut self.metrics.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
+    pub fn work_left(&self) -> u64 {
+        self.max_work.saturating_sub(self.update(|metrics| metrics.solver_work))
+    }
+
     /// Every long loop calls this, so that none outlasts a budget or an interrupt.
     pub fn spend(&self, work: u64) -> Result<(), Stop> {
         let total = self.update(|metrics| {
             metrics.solver_work = metrics.solver_work.saturating_add(work);
             metrics.solver_work
         });
-        if self.interrupt.0.load(Ordering::Relaxed) {
+        if self.interrupt.is_set() {
             return Err(Stop::Interrupted);
         }
         if total > self.max_work {

@@ -1,0 +1,31 @@
+/// Disjoint sets of the numbers below some bound.
+#[derive(Clone, Debug)]
+pub(crate) struct Partition {
+    parents: Vec<usize>,
+    sizes: Vec<usize>,
+}
+
+impl Partition {
+    /// Each number in a set of its own.
+    pub fn new(bound: usize) -> Self {
+        Self { parents: (0..bound).collect(), sizes: vec![1; bound] }
+    }
+
+    /// The representative of a number's set.
+    pub fn find(&self, mut member: usize) -> usize {
+        while self.parents[member] != member {
+            member = self.parents[member];
+        }
+        member
+    }
+
+    pub fn join(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.find(one), self.find(other));
+        if one != other {
+            let (large, small) =
+                if self.sizes[one] < self.sizes[other] { (other, one) } else { (one, other) };
+            self.parents[small] = large;
+            self.sizes[large] += self.sizes[small];
+        }
+    }
+}

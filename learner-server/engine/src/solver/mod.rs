@@ -1,0 +1,21 @@
+//! Finds labels that satisfy constraints on the values of runs.
+//!
+//! [`Problem`] is the plain-data interface. It deduces first and calls Z3 for what is left.
+//! [`with_z3`] lends a [`Session`] to encodings of your own.
+//!
+//! Which model Z3 finds depends on its version and on what its context did before, so none leaves
+//! this module. Every result is the first of its kind in a stated order, and replay retraces a run.
+
+mod constraint;
+mod encoding;
+mod form;
+mod logarithm;
+mod network;
+mod problem;
+mod session;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use constraint::{Constraint, Relation, Side, Var};
+pub(crate) use problem::{Outcome, Problem};
+pub(crate) use session::{Session, with_z3};

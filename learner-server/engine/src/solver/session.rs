@@ -1,0 +1,183 @@
+//! Runs Z3 under the meter.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use ::quintic::{Label, Signature};
+use rustc_hash::FxHashMap;
+use z3::ast::Bool;
+use z3::{Context, Model, Params, SatResult, Solver, Statistics, StatisticsValue};
+
+use super::encoding::Encoding;
+use super::{Constraint, Var};
+use crate::Stop;
+use crate::meter::Meter;
+
+/// How often a running check looks for an interrupt.
+const WATCH_INTERVAL: Duration = Duration::from_millis(20);
+
+/// An incremental Z3 solver over variables with finite domains.
+///
+/// A variable that no [`Constraint`] mentions may stand for any choice, not only a label.
+pub(crate) struct Session<'a> {
+    meter: &'a Meter,
+    solver: Solver,
+    pub(super) encoding: Encoding,
+    preferred: FxHashMap<Var, Label>,
+    /// Whether Z3 is in a check, the only call that is safe to interrupt.
+    checking: &'a Mutex<bool>,
+}
+
+/// Lends a fresh solver on this thread's context. The result is `Send`, so no Z3 object gets out.
+pub(crate) fn with_z3<T: Send>(
+    meter: &Meter,
+    signature: &Signature,
+    work: impl FnOnce(&mut Session) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    meter.spend(0)?;
+    let started = Instant::now();
+    let context = Context::thread_local();
+    let (handle, checking) = (&context.handle(), &Mutex::new(false));
+    let result = std::thread::scope(|scope| {
+        let (_working, ended) = mpsc::channel::<()>();
+        let watch = move || {
+            while ended.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                let checking = checking.lock().unwrap_or_else(PoisonError::into_inner);
+                if *checking && meter.interrupt.is_set() {
+                    handle.interrupt();
+                }
+            }
+        };
+        (std::thread::Builder::new().spawn_scoped(scope, watch))
+            .map_err(|error| Stop::Failed(format!("no thread to watch Z3: {error}")))?;
+        let solver = Solver::new_for_logic("QF_LRA").unwrap_or_default();
+        // A scope makes the solver incremental from the start.
+        solver.push();
+        let (encoding, preferred) = (Encoding::new(signature), FxHashMap::default());
+        work(&mut Session { meter, solver, encoding, preferred, checking })
+    });
+    if meter.interrupt.is_set() {
+        // An interrupt stays on the context until a check starts, and would fail the next study.
+        Solver::new().check();
+    }
+    meter.update(|metrics| metrics.solver_seconds += started.elapsed().as_secs_f64());
+    result
+}
+
+impl Session<'_> {
+    /// A new variable over at least one label, given in increasing order.
+    pub fn variable(&mut self, domain: impl IntoIterator<Item = Label>) -> Var {
+        self.encoding.variable(domain.into_iter().collect())
+    }
+
+    /// Makes [`Self::first`] try this label before the others.
+    pub fn prefer(&mut self, var: Var, label: Label) {
+        self.preferred.insert(var, label);
+    }
+
+    /// A new Boolean constant.
+    pub fn flag(&mut self) -> Bool {
+        self.encoding.flag()
+    }
+
+    /// Whether a variable has this label.
+    pub fn is(&self, var: Var, label: Label) -> Bool {
+        self.encoding.is(var, label)
+    }
+
+    /// Whether two variables have the same label.
+    pub fn same(&self, one: Var, other: Var) -> Bool {
+        let mut labels = [self.encoding.domain(one), self.encoding.domain(other)].concat();
+        labels.sort_unstable();
+        labels.dedup();
+        let agree =
+            |&label| self.encoding.at_least(one, label).iff(self.encoding.at_least(other, label));
+        Bool::and(&labels.iter().map(agree).collect::<Vec<_>>())
+    }
+
+    /// A formula that can be true exactly when the constraint holds. Never negate it: for
+    /// products its being false says nothing.
+    pub fn holds(&mut self, constraint: &Constraint) -> Bool {
+        self.encoding.form(self.encoding.arithmetic.form(constraint))
+    }
+
+    pub fn assert(&mut self, formula: &Bool) {
+        self.solver.assert(formula);
+    }
+
+    /// The first labels of `vars` that fit the assertions and assumptions, variable by variable:
+    /// the preferred label if possible, else the least. With no variables it is a plain check.
+    pub fn first(&mut self, vars: &[Var], assumed: &[Bool]) -> Result<Option<Vec<Label>>, Stop> {
+        // What is settled hangs on this flag, so that it binds no later call.
+        let settled = self.flag();
+        self.assert(&settled.implies(Bool::and(assumed)));
+        let Some(mut model) = self.check(std::slice::from_ref(&settled))? else {
+            return Ok(None);
+        };
+        for &var in vars {
+            let wish = self.preferred.get(&var).copied();
+            if let Some(wish) = wish.filter(|&wish| wish != self.encoding.read(&model, var)) {
+                model = self.check(&[settled.clone(), self.is(var, wish)])?.unwrap_or(model);
+            }
+            let mut label = self.encoding.read(&model, var);
+            while Some(label) != wish && label != self.encoding.domain(var)[0] {
+                let lower = self.encoding.at_least(var, label).not();
+                let Some(better) = self.check(&[settled.clone(), lower])? else { break };
+                (label, model) = (self.encoding.read(&better, var), better);
+            }
+            self.assert(&settled.implies(self.is(var, label)));
+        }
+        self.assert(&settled.not());
+        Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()))
+    }
+
+    /// Any exact model.
+    fn check(&mut self, assumed: &[Bool]) -> Result<Option<Model>, Stop> {
+        loop {
+            self.encoding.definitions.drain(..).for_each(|formula| self.solver.assert(formula));
+            let solver = &self.solver;
+            let check = |limit: &Params| {
+                solver.set_params(limit);
+                solver.check_assumptions(assumed)
+            };
+            if !self.metered(check, || solver.get_statistics())? {
+                return Ok(None);
+            }
+            let model = solver.get_model().ok_or(Stop::Failed("Z3 gave no model".into()))?;
+            if self.encoding.confirm(&model) {
+                return Ok(Some(model));
+            }
+        }
+    }
+
+    /// Runs a check within the budget that is left, and charges for it. True if satisfiable.
+    fn metered(
+        &self,
+        check: impl FnOnce(&Params) -> SatResult,
+        statistics: impl Fn() -> Statistics,
+    ) -> Result<bool, Stop> {
+        let count = || match statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count,
+            Some(StatisticsValue::Double(count)) => count as u64 as u32,
+            None => 0,
+        };
+        let set_checking = |on| *self.checking.lock().unwrap_or_else(PoisonError::into_inner) = on;
+        // One past the budget, so that running out shows as overspending. Z3 reads 0 as no limit.
+        let limit = self.meter.work_left().min(u64::from(u32::MAX / 2)) as u32 + 1;
+        let mut params = Params::new();
+        params.set_u32("rlimit", limit);
+        let before = count();
+        set_checking(true);
+        let result = check(&params);
+        set_checking(false);
+        let spent = count().wrapping_sub(before);
+        self.meter.spend(spent.into())?;
+        match result {
+            SatResult::Sat => Ok(true),
+            SatResult::Unsat => Ok(false),
+            SatResult::Unknown if spent >= limit => Err(Stop::SolverBudget),
+            SatResult::Unknown => Err(Stop::Failed("Z3 gave up on a linear problem".into())),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+use ::quintic::{Alphabet, Label, Signature, Valuation, parse_value};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::Stop;
+use crate::meter::Meter;
+
+const VARIABLES: usize = 4;
+
+fn signature(outputs: &[&str], valuation: Valuation) -> Signature {
+    let outputs = outputs.iter().map(|text| parse_value(text).unwrap()).collect();
+    Signature::new(Alphabet::new(["a"]).unwrap(), outputs, valuation).unwrap()
+}
+
+fn signatures() -> Vec<Signature> {
+    let mixed = ["-1/10", "0", "1/3", "2"];
+    vec![
+        signature(&mixed, Valuation::Sum),
+        signature(&mixed, Valuation::DiscountedSum(parse_value("2/3").unwrap())),
+        signature(&mixed, Valuation::Classification),
+        signature(&["1/6", "2", "3", "6"], Valuation::Product),
+        // The first bounds on the logarithms cannot tell these apart.
+        signature(&["0.9999999", "1", "1.0000001", "1.0000002"], Valuation::Product),
+    ]
+}
+
+fn random_constraint(signature: &Signature, rng: &mut Xoshiro256PlusPlus) -> Constraint {
+    let mut run = || -> Vec<usize> {
+        (0..rng.random_range(1..5)).map(|_| rng.random_range(0..VARIABLES)).collect()
+    };
+    let (left, other) = (run(), run());
+    let right = match rng.random_range(0..8) {
+        0 => Side::Constant(parse_value(["-1", "0", "5/7"][other.len() % 3]).unwrap()),
+        1 | 2 => Side::Constant(signature.value(&other)),
+        _ => Side::Run(other),
+    };
+    let relations = [Relation::Less, Relation::Equal, Relation::Greater, Relation::NotEqual];
+    Constraint { left, relation: relations[rng.random_range(0..4)], right }
+}
+
+/// The first labelling by brute force, where variable 1 prefers label 2.
+fn brute_force(signature: &Signature, constraints: &[Constraint]) -> Option<Vec<Label>> {
+    let all = (0..256).map(|n| vec![n / 64, [2, 0, 1, 3][n / 16 % 4], n / 4 % 4, n % 4]);
+    all.into_iter().find(|labels| {
+        let value =
+            |run: &[Var]| signature.value(&run.iter().map(|&var| labels[var]).collect::<Vec<_>>());
+        constraints.iter().all(|Constraint { left, relation, right }| {
+            relation.allows(value(left).cmp(&match right {
+                Side::Run(run) => value(run),
+                Side::Constant(constant) => constant.clone(),
+            }))
+        })
+    })
+}
+
+#[test]
+fn deduction_and_z3_both_agree_with_brute_force() {
+    let (meter, mut rng) = (Meter::new(u64::MAX), Xoshiro256PlusPlus::seed_from_u64(1));
+    for signature in signatures().iter().cycle().take(200) {
+        let constraints: Vec<_> = (0..3).map(|_| random_constraint(signature, &mut rng)).collect();
+        let expected = brute_force(signature, &constraints);
+
+        let from_z3 = with_z3(&meter, signature, |z3| {
+            let vars: Vec<_> = (0..VARIABLES).map(|_| z3.variable(0..4)).collect();
+            z3.prefer(1, 2);
+            let formulas: Vec<_> = constraints.iter().map(|each| z3.holds(each)).collect();
+            z3.first(&vars, &formulas)
+        });
+        assert_eq!(from_z3.unwrap(), expected, "{constraints:?}");
+
+        let mut problem = Problem::new(signature);
+        (0..VARIABLES).for_each(|var| assert_eq!(problem.variable(0..4), var));
+        problem.prefer(1, 2);
+        constraints.iter().for_each(|constraint| problem.require(constraint));
+        match problem.solve(&meter).unwrap() {
+            Outcome::Labelling(labels) => assert_eq!(Some(labels), expected),
+            Outcome::Conflict(core) => {
+                let core: Vec<_> = core.iter().map(|&index| constraints[index].clone()).collect();
+                assert_eq!(brute_force(signature, &core), None);
+                for spared in 0..core.len() {
+                    let rest = [&core[..spared], &core[spared + 1..]].concat();
+                    assert!(brute_force(signature, &rest).is_some());
+                }
+            }
+        }
+    }
+}
+
+/// More pigeons than holes, which takes Z3 exponentially long to refute.
+fn pigeonhole(meter: &Meter, holes: usize) -> Result<Option<Vec<Label>>, Stop> {
+    with_z3(meter, &signatures()[0], |z3| {
+        for _ in 0..=holes {
+            let pigeon = z3.variable(0..holes);
+            (0..pigeon).for_each(|other| z3.assert(&z3.same(pigeon, other).not()));
+        }
+        z3.first(&[], &[])
+    })
+}
+
+#[test]
+fn a_budget_ends_a_hard_check() {
+    assert_eq!(pigeonhole(&Meter::new(100_000), 20), Err(Stop::SolverBudget));
+    assert_eq!(pigeonhole(&Meter::new(100_000), 3), Ok(None));
+}
+
+#[test]
+fn an_interrupt_ends_a_hard_check_and_spares_the_next() {
+    let meter = Meter::new(u64::MAX);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            meter.interrupt.interrupt();
+        });
+        assert_eq!(pigeonhole(&meter, 20), Err(Stop::Interrupted));
+    });
+    assert_eq!(pigeonhole(&Meter::new(u64::MAX), 3), Ok(None));
+}
