@@ -1,0 +1,94 @@
+use std::error::Error as StdError;
+use std::time::Duration;
+
+use tonic::{Code, Status};
+
+/// Whatever a [`Teacher`](crate::Teacher) fails with.
+pub type BoxError = Box<dyn StdError + Send + Sync>;
+
+/// Why a session or a call ended without an outcome.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error("{0}")]
+    Configuration(String),
+    #[error("the connection failed: {0}")]
+    Transport(String),
+    #[error("TLS failed: {cause}; {advice}")]
+    Tls { cause: String, advice: &'static str },
+    #[error("the server answered: {}{}", .0.message(), advice(.0.code()))]
+    Refused(Box<Status>),
+    #[error("gave up after {} s without a server; at {address}, {last}", .waited.as_secs())]
+    GaveUp { waited: Duration, address: String, last: Box<Error> },
+    #[error("the study {0:?} has been deleted")]
+    Deleted(String),
+    #[error("the server rejected an answer: {0}")]
+    Rejected(String),
+    #[error("the server broke the protocol: {0}")]
+    Protocol(String),
+    #[error(transparent)]
+    Teacher(BoxError),
+}
+
+/// What rustls and h2 say when retrying cannot help. They pass it on as text only.
+const TLS_FAULTS: [(&str, &str); 4] = [
+    ("invalid peer certificate", "check the CA certificate and the host name"),
+    ("received fatal alert", "check the client certificate, which this server may require"),
+    ("received corrupt message", "if the server does not use TLS, its address starts with http://"),
+    ("frame with invalid size", "if the server uses TLS, its address starts with https://"),
+];
+
+fn advice(code: Code) -> &'static str {
+    match code {
+        Code::Unauthenticated => " (check the token)",
+        Code::Unimplemented => " (is this a Quintic server?)",
+        _ => "",
+    }
+}
+
+impl Error {
+    /// The status code, if the server itself refused.
+    pub fn code(&self) -> Option<Code> {
+        match self {
+            Self::Refused(status) => Some(status.code()),
+            _ => None,
+        }
+    }
+
+    /// Whether the same request may succeed later, or on another replica.
+    pub(crate) fn is_transient(&self) -> bool {
+        use Code::{Aborted, Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
+        matches!(self, Self::Transport(_))
+            || matches!(
+                self.code(),
+                Some(Aborted | Cancelled | DeadlineExceeded | Internal | Unavailable | Unknown)
+            )
+    }
+
+    pub(crate) fn transport(error: &(dyn StdError + 'static)) -> Self {
+        let cause = root_cause(error);
+        match TLS_FAULTS.iter().find(|(symptom, _)| cause.contains(symptom)) {
+            Some(&(_, advice)) => Self::Tls { cause, advice },
+            None => Self::Transport(cause),
+        }
+    }
+}
+
+impl From<Status> for Error {
+    fn from(status: Status) -> Self {
+        // Only a status made on this side of the wire has a source.
+        match status.source() {
+            Some(source) => Self::transport(source),
+            None => Self::Refused(Box::new(status)),
+        }
+    }
+}
+
+/// tonic's own message is a bare "transport error".
+pub(crate) fn root_cause(mut error: &(dyn StdError + 'static)) -> String {
+    while let Some(source) = error.source() {
+        error = source;
+    }
+    error.to_string()
+}

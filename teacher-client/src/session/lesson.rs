@@ -1,0 +1,208 @@
+use std::time::Duration;
+
+use quintic::proto::teach_request::Kind as Request;
+use quintic::proto::teach_response::Kind as Response;
+use quintic::proto::{Answer, Leases, Study};
+use tokio::time::{Instant, sleep_until};
+use tonic::Code;
+
+use super::Session;
+use super::desk::Desk;
+use super::link::Link;
+use super::retry::Retry;
+use super::worker::Worker;
+use crate::connection::Server;
+use crate::{Error, Teacher};
+
+const FIRST_JOIN_TIMEOUT: Duration = Duration::from_secs(30);
+/// How long a teacher who has failed or left waits for its last answers to be acknowledged.
+const LEAVE_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a teacher sits without a question before it asks the server why.
+const IDLE_NOTICE: Duration = Duration::from_secs(5);
+const SHORTEST_TICK: Duration = Duration::from_millis(10);
+
+/// A running [`Session`].
+pub(super) struct Lesson {
+    session: Session,
+    worker: Worker,
+    desk: Desk,
+    retry: Retry,
+    /// When the study that was first joined was created. It tells that study from a namesake.
+    joined: Option<String>,
+    /// The teacher's error, held back while its earlier answers are on their way.
+    failure: Option<(Error, Instant)>,
+    /// When the teacher last gave an answer, or got work after having none.
+    active: Instant,
+    /// The time between extensions: a third of a lease, so that one may be lost.
+    tick: Duration,
+    last_reason: Option<String>,
+}
+
+impl Lesson {
+    pub fn new(session: Session, teacher: impl Teacher) -> Result<Self, Error> {
+        let worker = Worker::spawn(teacher)?;
+        Ok(Self {
+            session,
+            desk: Desk::new(worker.queue.clone()),
+            worker,
+            retry: Retry::new(),
+            joined: None,
+            failure: None,
+            active: Instant::now(),
+            tick: IDLE_NOTICE,
+            last_reason: None,
+        })
+    }
+
+    pub async fn run(mut self) -> Result<Study, Error> {
+        let result = self.stay_connected().await;
+        if result.is_err() && self.desk.unacknowledged() > 0 {
+            tracing::warn!("{} answers were not acknowledged", self.desk.unacknowledged());
+        }
+        self.worker.stop().await;
+        result
+    }
+
+    async fn stay_connected(&mut self) -> Result<Study, Error> {
+        let servers = self.session.connection.servers()?;
+        loop {
+            for server in &servers {
+                match self.attend(server).await {
+                    Ok(outcome) => return Ok(outcome),
+                    Err(error) => self.bear(server, error)?,
+                }
+            }
+            self.pause().await?;
+        }
+    }
+
+    /// Returns an error that no further attempt would mend.
+    fn bear(&mut self, server: &Server, error: Error) -> Result<(), Error> {
+        self.desk.disconnect();
+        match error.code() {
+            Some(Code::NotFound) if self.joined.is_some() => return Err(self.deleted()),
+            // A limit refuses a newcomer at once, but answers in hand wait for room.
+            Some(Code::ResourceExhausted) if self.joined.is_some() => {}
+            _ if error.is_transient() => {}
+            _ => return Err(error),
+        }
+        let waited = self.retry.failed();
+        let first_join = self.joined.is_none().then_some(FIRST_JOIN_TIMEOUT);
+        if self.session.give_up_after.or(first_join).is_some_and(|limit| waited >= limit) {
+            return Err(Error::GaveUp { waited, address: server.to_string(), last: error.into() });
+        }
+        if self.retry.should_warn() {
+            tracing::warn!("{server}: {error}; trying again");
+        }
+        Ok(())
+    }
+
+    /// Waits between rounds of attempts. An answer that comes meanwhile is kept for resending.
+    async fn pause(&mut self) -> Result<(), Error> {
+        let until = Instant::now() + self.retry.next_pause();
+        loop {
+            self.leave_if_failed()?;
+            tokio::select! {
+                answer = self.worker.answer(), if self.failure.is_none() => drop(self.record(answer)),
+                () = sleep_until(until) => return Ok(()),
+            }
+        }
+    }
+
+    /// Teaches over one stream, until the study's outcome or the stream's end.
+    async fn attend(&mut self, server: &Server) -> Result<Study, Error> {
+        let mut link = self.join(server).await?;
+        self.desk.resend().for_each(|answer| link.send(answer));
+        let mut ticked = Instant::now();
+        loop {
+            self.leave_if_failed()?;
+            let request = tokio::select! {
+                response = link.receive() => match response? {
+                    Response::Outcome(study) => return Ok(study),
+                    response => self.handle(response)?,
+                },
+                answer = self.worker.answer(), if self.failure.is_none() => self.record(answer),
+                () = sleep_until(ticked + self.tick) => {
+                    ticked = Instant::now();
+                    self.explain_idleness(&mut link).await;
+                    self.extension()
+                }
+            };
+            request.into_iter().for_each(|request| link.send(request));
+        }
+    }
+
+    async fn join(&mut self, server: &Server) -> Result<Link, Error> {
+        let settings = self.session.settings.as_ref().filter(|_| self.joined.is_none());
+        let link = Link::open(server, &self.session.join, settings).await?;
+        if self.retry.joined() {
+            tracing::info!("connected to {server}");
+        }
+        match &self.joined {
+            Some(created) if *created != link.study.create_time => return Err(self.deleted()),
+            Some(_) => {}
+            None => {
+                self.joined = Some(link.study.create_time.clone());
+                self.worker.begin(link.study.settings.clone().unwrap_or_default()).await?;
+            }
+        }
+        Ok(link)
+    }
+
+    fn handle(&mut self, response: Response) -> Result<Option<Request>, Error> {
+        match response {
+            Response::Question(question) => {
+                let lease = Duration::from_millis(question.lease_ms.into());
+                self.tick = (lease / 3).clamp(SHORTEST_TICK, IDLE_NOTICE);
+                if self.desk.is_idle() {
+                    self.active = Instant::now();
+                }
+                self.desk.question(question);
+            }
+            Response::Acknowledgement(acknowledgement) => {
+                self.retry.acknowledged();
+                return self.desk.acknowledgement(acknowledgement);
+            }
+            Response::Revoked(leases) => {
+                leases.lease_ids.iter().for_each(|lease| self.desk.revoke(lease));
+            }
+            Response::Joined(_) | Response::Outcome(_) => {}
+        }
+        Ok(None)
+    }
+
+    fn record(&mut self, answer: Result<Answer, Error>) -> Option<Request> {
+        self.active = Instant::now();
+        let answer = answer.map_err(|error| self.failure = Some((error, self.active)));
+        answer.ok().map(|answer| self.desk.answer(answer))
+    }
+
+    fn extension(&self) -> Option<Request> {
+        let overdue = self.session.hold_at_most.is_some_and(|most| self.active.elapsed() > most);
+        let lease_ids = self.desk.leases();
+        (!overdue && !lease_ids.is_empty()).then_some(Request::Extend(Leases { lease_ids }))
+    }
+
+    async fn explain_idleness(&mut self, link: &mut Link) {
+        if self.desk.is_idle()
+            && self.active.elapsed() >= IDLE_NOTICE
+            && let Some(reason) = link.reason().await
+        {
+            self.active = Instant::now();
+            if self.last_reason.as_ref() != Some(&reason) {
+                tracing::info!("no question for this teacher now: {reason}");
+                self.last_reason = Some(reason);
+            }
+        }
+    }
+
+    fn leave_if_failed(&mut self) -> Result<(), Error> {
+        let delivered = self.desk.unacknowledged() == 0;
+        let due = self.failure.take_if(|(_, since)| delivered || since.elapsed() > LEAVE_TIMEOUT);
+        due.map_or(Ok(()), |(error, _)| Err(error))
+    }
+
+    fn deleted(&self) -> Error {
+        Error::Deleted(self.session.join.study.clone())
+    }
+}

@@ -1,0 +1,45 @@
+use std::cmp::Ordering;
+
+use quintic::{Automaton, Value, proto};
+
+use crate::BoxError;
+
+/// Someone or something that answers a learner's questions.
+///
+/// The methods run one at a time on a thread of their own, so they may block for as long as they
+/// need. Words are lists of symbol names. An error ends the session, and earlier answers stay.
+pub trait Teacher: Send + 'static {
+    /// Called once, before any question. Return an error to refuse a study that does not fit.
+    fn begin(&mut self, _settings: &proto::StudySettings) -> Result<(), BoxError> {
+        Ok(())
+    }
+
+    /// How the value of `left` compares with that of `right`. `None` leaves it to other teachers.
+    fn compare(&mut self, left: &[String], right: &[String]) -> Result<Option<Ordering>, BoxError>;
+
+    /// Whether the hypothesis gives every word its true value.
+    ///
+    /// A teacher who can only compare leaves this out, and teaches a study that audits itself.
+    fn check(&mut self, _hypothesis: &Automaton) -> Result<Verdict, BoxError> {
+        Ok(Verdict::CannotTell)
+    }
+}
+
+/// The answer to an equivalence question.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The hypothesis is known to be right.
+    Right,
+    /// The hypothesis passed this many independently drawn tests.
+    Passed(u32),
+    /// The hypothesis values a word wrongly.
+    Counterexample {
+        /// The word.
+        word: Vec<String>,
+        /// Its true value (strong feedback), if the teacher knows it.
+        value: Option<Value>,
+    },
+    /// The question is left to other teachers.
+    CannotTell,
+}
