@@ -12,7 +12,7 @@ use super::{Constraint, Relation, Side, Var};
 
 /// Σ coefficient · weight(variable), or Π output(variable) ^ coefficient, against a constant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Form {
+pub(crate) struct Form {
     /// In the order of the variables. No coefficient is zero.
     pub terms: Vec<(Var, BigInt)>,
     pub relation: Relation,
@@ -23,7 +23,7 @@ pub(super) struct Form {
 /// Two integers that compare as the terms so far compare with the constant. Nothing is reduced,
 /// because a gcd costs far more than the arithmetic that it would save.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Balance {
+pub(crate) struct Balance {
     pub left: BigInt,
     pub right: BigInt,
 }
@@ -36,7 +36,7 @@ impl Balance {
 
 /// The arithmetic of one signature.
 #[derive(Clone, Debug)]
-pub(super) struct Arithmetic {
+pub(crate) struct Arithmetic {
     pub signature: Signature,
     /// The outputs times `scale`.
     pub weights: Vec<BigInt>,

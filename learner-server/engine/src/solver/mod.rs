@@ -17,5 +17,6 @@ mod session;
 mod tests;
 
 pub(crate) use constraint::{Constraint, Relation, Side, Var};
+pub(crate) use form::{Arithmetic, Form};
 pub(crate) use problem::{Outcome, Problem};
 pub(crate) use session::{Session, with_z3};
