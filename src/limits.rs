@@ -16,3 +16,9 @@ pub const MAX_NUMBER_LENGTH: usize = 100_000;
 pub const MAX_STATES: usize = 100_000;
 /// The most bytes in a file.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
+/// The most bytes in a DOT or reward-machine file, which take more memory to read than JSON.
+pub const MAX_SOURCE_BYTES: usize = 8 << 20;
+/// The most levels of subgraphs in a DOT file.
+pub const MAX_NESTING: usize = 32;
+/// The most transitions that a DOT or reward-machine file may stand for.
+pub const MAX_TRANSITIONS: usize = 4_000_000;

@@ -40,7 +40,7 @@ pub(super) fn write(automaton: &Automaton) -> String {
     )
 }
 
-fn one_line(value: &impl serde::Serialize) -> String {
+pub(super) fn one_line(value: &impl serde::Serialize) -> String {
     let pretty = serde_json::to_string_pretty(value).expect("messages have only string keys");
     let spaced = |line: &str| line.trim().to_owned() + if line.ends_with(',') { " " } else { "" };
     pretty.lines().map(spaced).collect()
@@ -49,7 +49,7 @@ fn one_line(value: &impl serde::Serialize) -> String {
 /// Puts every number and string in double quotes, keeping each on its line.
 ///
 /// Proto3 JSON takes a string wherever it takes a number, so no number passes through a float.
-fn quote_scalars(text: &str) -> String {
+pub(super) fn quote_scalars(text: &str) -> String {
     let mut json = String::with_capacity(text.len());
     let mut characters = text.chars().peekable();
     while let Some(first) = characters.next() {

@@ -10,16 +10,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod dot;
 mod error;
+mod hints;
 mod json;
 mod options;
+mod reward_machine;
+mod svg;
 mod table;
 mod text;
+mod unfold;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use error::{ReadError, WriteError};
 pub use options::{Events, Format, ReadOptions, Unmatched};
+#[doc(hidden)]
+pub use svg::{SVG_STYLE, inline_svg};
 pub use table::table;
 pub use text::{decode, read_text};
 
@@ -46,14 +54,56 @@ pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, ReadError> {
     parse_text(&decode(bytes)?, options)
 }
 
-fn parse_text(text: &str, _options: &ReadOptions) -> Result<Loaded, ReadError> {
-    Ok(Loaded { automaton: json::read(text)?, notes: Vec::new() })
+fn parse_text(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
+    let content = skip_comments(text);
+    let line = text::line_at(text, text.len() - content.len());
+    let begins =
+        |word: &str| content.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
+    match content.chars().next() {
+        None => Err(ReadError::new("the file is empty")),
+        Some('{') => {
+            let notes = [options.unused_unmatched(), options.unused_events()];
+            Ok(Loaded {
+                automaton: json::read(text)?,
+                notes: notes.into_iter().flatten().collect(),
+            })
+        }
+        Some('0'..='9' | '-' | '(') => reward_machine::read(text, options),
+        _ if ["digraph", "strict", "graph"].into_iter().any(begins) => dot::read(text, options),
+        _ => Err(ReadError::at(
+            line,
+            "this is not an automaton: JSON begins with {, DOT with digraph, \
+             and a reward machine with the number of its initial state",
+        )),
+    }
+}
+
+fn skip_comments(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        match text::comment_length(text) {
+            Some(length) => text = &text[length..],
+            None => return text,
+        }
+    }
 }
 
 /// The content of a file that holds `automaton`, ending in a line break.
 pub fn write(automaton: &Automaton, format: Format) -> Result<String, WriteError> {
     match format {
         Format::Json => Ok(json::write(automaton)),
-        _ => Err(WriteError::new(format, "anything yet")),
+        Format::Dot => dot::write_aalpy(automaton),
+        Format::LearnlibDot => dot::write_learnlib(automaton),
+        Format::RewardMachine => reward_machine::write(automaton),
+        Format::Svg => svg::write(automaton),
     }
+}
+
+/// A state's transitions with parallel ones merged: each target, and the letters that lead there.
+fn bundles(automaton: &Automaton, state: usize) -> BTreeMap<usize, Vec<usize>> {
+    let mut bundles: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (letter, &target) in automaton.states()[state].next.iter().enumerate() {
+        bundles.entry(target).or_default().push(letter);
+    }
+    bundles
 }

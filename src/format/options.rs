@@ -85,6 +85,19 @@ pub struct ReadOptions {
     pub events: Events,
 }
 
+impl ReadOptions {
+    /// The note for a format that has no use for `unmatched`, if it is set.
+    pub(super) fn unused_unmatched(&self) -> Option<String> {
+        self.unmatched.map(|_| "--unmatched has no effect: the file has every transition".into())
+    }
+
+    /// The note for a format that has no use for `events`, if it is set.
+    pub(super) fn unused_events(&self) -> Option<String> {
+        let note = "the choice of events has no effect: this file is not a reward machine";
+        (self.events != Events::Single).then(|| note.into())
+    }
+}
+
 /// What happens on a step for which the file has no transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

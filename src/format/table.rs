@@ -1,5 +1,7 @@
 //! An automaton as plain text, for terminals.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::text::printable;
 use crate::Automaton;
 
@@ -18,12 +20,12 @@ pub fn table(automaton: &Automaton) -> String {
         rows.push([name, automaton.output(index).to_string()].into_iter().chain(next).collect());
     }
 
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: Vec<usize> = (0..inputs.len() + 2).filter_map(width).collect();
+    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max();
+    let widths: Vec<usize> = (0..inputs.len() + 2).filter_map(widest).collect();
     let line = |row: &Vec<String>| {
         let mut line = String::new();
         for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-            let padding = " ".repeat(width - cell.chars().count());
+            let padding = " ".repeat(width - cell.width());
             line.extend(match column {
                 1 => [&padding, cell, " │ "],
                 _ => [cell, &padding, "  "],

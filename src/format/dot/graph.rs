@@ -1,0 +1,222 @@
+//! The nodes and edges of a DOT file, found by tree-sitter's DOT grammar.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use tree_sitter::{Node as Syntax, ParseOptions, ParseState, Parser, Tree};
+
+use super::label::Text;
+use crate::error::{excerpt, within};
+use crate::format::ReadError;
+use crate::format::unfold::Numbering;
+use crate::limits::{MAX_STATES, MAX_TRANSITIONS};
+
+#[derive(Default)]
+pub(super) struct Graph {
+    pub ids: Numbering,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+}
+
+pub(super) struct Node {
+    pub line: usize,
+    pub look: Look,
+}
+
+pub(super) struct Edge {
+    pub line: usize,
+    pub from: usize,
+    pub to: usize,
+    pub label: Option<Rc<Text>>,
+}
+
+/// The attributes that carry meaning.
+#[derive(Clone, Default)]
+pub(super) struct Look {
+    pub label: Option<Rc<Text>>,
+    pub double: bool,
+}
+
+/// Bounds the time that a file takes to read, since one label can apply to every node or edge.
+const MAX_LABEL_BYTES: usize = 16 << 10;
+
+/// What `node [...]` and `edge [...]` have set in the current subgraph.
+#[derive(Clone, Default)]
+struct Defaults {
+    node: Look,
+    edge: Look,
+}
+
+/// Reads the graph that the grammar finds in `code`, the masked form of `text`.
+pub(super) fn parse(text: &str, code: &str) -> Result<Graph, ReadError> {
+    let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
+    let mut reader = Reader { text, line_ends, graph: Graph::default() };
+    let tree = syntax_tree(code);
+    let root = tree.root_node();
+    if root.has_error() {
+        let at = first_fault(root);
+        let near = excerpt(text.get(at..).and_then(|it| it.lines().next()).unwrap_or_default());
+        let cause = format!("this is not valid DOT near {near:?}; is a quote or bracket missing?");
+        return Err(ReadError::at(reader.line_at(at), cause));
+    }
+    if let Some(kind) = root.child_by_field_name("type")
+        && text[kind.byte_range()].eq_ignore_ascii_case("graph")
+    {
+        let cause = "this graph is undirected; an automaton is a digraph";
+        return Err(ReadError::at(reader.line(kind), cause));
+    }
+    reader.block(root, Defaults::default())?;
+    Ok(reader.graph)
+}
+
+/// The tree of the whole file, or of enough of it to hold the first fault.
+fn syntax_tree(code: &str) -> Tree {
+    let mut parser = Parser::new();
+    parser.set_language(&arborium_dot::language().into()).expect("the grammar suits tree-sitter");
+    let code = code.as_bytes();
+    // Recovering from one fault after another takes quadratic time.
+    let mut faulty = code.len();
+    let mut stop_at_fault = |state: &ParseState| {
+        faulty = state.current_byte_offset();
+        if state.has_error() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let options = ParseOptions::new().progress_callback(&mut stop_at_fault);
+    let mut source = |at: usize, _| code.get(at..).unwrap_or_default();
+    parser.parse_with_options(&mut source, None, Some(options)).unwrap_or_else(|| {
+        parser.reset();
+        // The stray bracket keeps the shortened file from ever being valid.
+        let shortened = [&code[..code.len().min(faulty + 256)], b"} ]"].concat();
+        parser.parse(shortened, None).expect("nothing cancels this parse")
+    })
+}
+
+fn first_fault(mut syntax: Syntax) -> usize {
+    while let Some(child) = syntax.children(&mut syntax.walk()).find(Syntax::has_error) {
+        syntax = child;
+    }
+    syntax.start_byte()
+}
+
+fn parts(syntax: Syntax) -> Vec<Syntax> {
+    syntax.named_children(&mut syntax.walk()).collect()
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    line_ends: Vec<usize>,
+    graph: Graph,
+}
+
+impl Reader<'_> {
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.line_ends.partition_point(|&end| end < offset)
+    }
+
+    fn line(&self, syntax: Syntax) -> usize {
+        self.line_at(syntax.start_byte())
+    }
+
+    /// Reads a graph or subgraph, and gives the nodes in it.
+    fn block(&mut self, graph: Syntax, mut defaults: Defaults) -> Result<Vec<usize>, ReadError> {
+        let mut members = Vec::new();
+        let lists = graph.child_by_field_name("block").into_iter().flat_map(parts);
+        for statement in lists.flat_map(parts) {
+            match statement.kind() {
+                "subgraph" => members.extend(self.block(statement, defaults.clone())?),
+                "node_stmt" => members.extend(self.node_statement(statement, &defaults)?),
+                "edge_stmt" => members.extend(self.edge_statement(statement, &defaults)?),
+                "attr_stmt" => match self.text.as_bytes()[statement.start_byte()] {
+                    b'n' | b'N' => defaults.node = self.look(statement, defaults.node)?,
+                    b'e' | b'E' => defaults.edge = self.look(statement, defaults.edge)?,
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        Ok(members)
+    }
+
+    fn node_statement(
+        &mut self,
+        statement: Syntax,
+        defaults: &Defaults,
+    ) -> Result<Option<usize>, ReadError> {
+        let Some(id) = statement.named_child(0) else { return Ok(None) };
+        let node = self.node(id, defaults)?;
+        let before = &self.graph.nodes[node].look;
+        let look = self.look(statement, before.clone())?;
+        if look.label != before.label {
+            self.graph.nodes[node].line = self.line(statement);
+        }
+        self.graph.nodes[node].look = look;
+        Ok(Some(node))
+    }
+
+    fn edge_statement(
+        &mut self,
+        statement: Syntax,
+        defaults: &Defaults,
+    ) -> Result<Vec<usize>, ReadError> {
+        let line = self.line(statement);
+        let mut ends = Vec::new();
+        for part in parts(statement) {
+            match part.kind() {
+                "node_id" => ends.push(vec![self.node(part, defaults)?]),
+                "subgraph" => ends.push(self.block(part, defaults.clone())?),
+                "edgeop" if &self.text[part.byte_range()] == "--" => {
+                    return Err(ReadError::at(line, "a transition needs a direction; write ->"));
+                }
+                _ => {}
+            }
+        }
+        let label = self.look(statement, defaults.edge.clone())?.label;
+        for (sources, targets) in ends.iter().zip(ends.iter().skip(1)) {
+            let edges = self.graph.edges.len() + sources.len() * targets.len();
+            within("edges", edges, MAX_TRANSITIONS).map_err(|it| ReadError::at(line, it))?;
+            for &from in sources {
+                let edge = |&to| Edge { line, from, to, label: label.clone() };
+                self.graph.edges.extend(targets.iter().map(edge));
+            }
+        }
+        Ok(ends.concat())
+    }
+
+    fn node(&mut self, id_and_port: Syntax, defaults: &Defaults) -> Result<usize, ReadError> {
+        let line = self.line(id_and_port);
+        let id = self.value(id_and_port.named_child(0)).content;
+        let node = self.graph.ids.number(&id);
+        if node == self.graph.nodes.len() {
+            // One node marks the start, and is no state.
+            within("states", node, MAX_STATES).map_err(|it| ReadError::at(line, it))?;
+            self.graph.nodes.push(Node { line, look: defaults.node.clone() });
+        }
+        Ok(node)
+    }
+
+    /// Applies a statement's attributes.
+    fn look(&self, statement: Syntax, mut look: Look) -> Result<Look, ReadError> {
+        let lists = parts(statement).into_iter().filter(|part| part.kind() == "attr_list");
+        for attribute in lists.flat_map(parts).filter(|part| part.kind() == "attribute") {
+            let value = self.value(attribute.child_by_field_name("value"));
+            match self.value(attribute.child_by_field_name("name")).content.to_lowercase().as_str()
+            {
+                // Graphviz writes \N for "the node's own id".
+                "label" => look.label = (value.content != "\\N").then(|| Rc::new(value)),
+                "shape" => look.double = value.content.eq_ignore_ascii_case("doublecircle"),
+                _ => {}
+            }
+        }
+        let length = look.label.as_ref().map_or(0, |label| label.content.len());
+        within("bytes in a label", length, MAX_LABEL_BYTES)
+            .map_err(|error| ReadError::at(self.line(statement), error))?;
+        Ok(look)
+    }
+
+    /// What an id stands for. It may be several strings joined by `+`.
+    fn value(&self, id: Option<Syntax>) -> Text {
+        let pieces = id.into_iter().flat_map(parts).filter(|piece| piece.kind() != "operator");
+        Text::from_pieces(pieces.map(|piece| &self.text[piece.byte_range()]))
+    }
+}

@@ -1,0 +1,107 @@
+//! Formulas over events, and the inputs: sets of events that happen in one step.
+
+use std::collections::BTreeSet;
+
+use crate::error::{excerpt, within};
+use crate::format::unfold::Numbering;
+use crate::format::{Events, ReadError};
+use crate::limits::MAX_INPUTS;
+
+/// A disjunction of conjunctions.
+pub(super) struct Formula(pub Vec<Vec<Literal>>);
+
+pub(super) enum Literal {
+    Constant(bool),
+    /// An event, and whether it must happen or must not.
+    Event(usize, bool),
+}
+
+impl Formula {
+    pub fn holds(&self, happening: &BTreeSet<usize>) -> bool {
+        let holds = |literal: &Literal| match *literal {
+            Literal::Constant(truth) => truth,
+            Literal::Event(event, wanted) => happening.contains(&event) == wanted,
+        };
+        self.0.iter().any(|conjunction| conjunction.iter().all(holds))
+    }
+}
+
+pub(super) struct Input {
+    pub name: String,
+    pub events: BTreeSet<usize>,
+}
+
+/// Whether a formula can name this event. Other notations' operators are refused, not misread.
+pub(super) fn is_event_name(name: &str) -> bool {
+    let reserved = |it: char| it.is_control() || "&|!~¬∧∨()'\"\\".contains(it);
+    let operator = |word| matches!(word, "and" | "or" | "not") && word != name;
+    !matches!(name, "" | "True" | "False")
+        && name.trim() == name
+        && !name.contains(reserved)
+        && !name.split_whitespace().any(operator)
+}
+
+/// The input on which nothing happens, named so that it differs from every event.
+pub(super) fn nothing(none_is_an_event: bool) -> &'static str {
+    if none_is_an_event { "(none)" } else { "none" }
+}
+
+/// The inputs that the user chose. By default, those that the file's comment `declared`.
+pub(super) fn inputs(
+    events: &Numbering,
+    choice: &Events,
+    declared: &[String],
+    notes: &mut Vec<String>,
+) -> Result<Vec<Input>, ReadError> {
+    within("events", events.names.len(), MAX_INPUTS)?;
+    let nothing = nothing(events.get("none").is_some());
+    let mut sorted = events.names.clone();
+    sorted.sort();
+    let names = match choice {
+        Events::Listed(names) => names.iter().map(|name| name.trim().to_owned()).collect(),
+        Events::AllSets => all_sets(&sorted, nothing)?,
+        Events::Single if declared.is_empty() => [vec![nothing.into()], sorted].concat(),
+        Events::Single => {
+            // Someone may have added an event since the comment was written.
+            let known: BTreeSet<&str> = declared.iter().flat_map(|it| it.split('&')).collect();
+            sorted.retain(|event| !known.contains(event.as_str()));
+            [declared, &sorted].concat()
+        }
+    };
+    within("inputs", names.len(), MAX_INPUTS)?;
+
+    let input = |name: String| {
+        let mut happening = BTreeSet::new();
+        for event in name.split('&').map(str::trim).filter(|_| name != nothing) {
+            if !is_event_name(event) {
+                let name = excerpt(&name);
+                return Err(ReadError::new(format!(
+                    "write the input {name:?} like a, a&b or {nothing}"
+                )));
+            }
+            match events.get(event) {
+                Some(event) => _ = happening.insert(event),
+                None => notes.push(format!("no formula mentions the event {:?}", excerpt(event))),
+            }
+        }
+        Ok(Input { name, events: happening })
+    };
+    names.into_iter().map(input).collect()
+}
+
+fn all_sets(events: &[String], nothing: &str) -> Result<Vec<String>, ReadError> {
+    let (count, most) = (events.len(), MAX_INPUTS.ilog2() as usize);
+    if count > most {
+        return Err(ReadError::new(format!(
+            "{count} events have too many sets, and the limit is {most} events; \
+             list the sets that occur with --events"
+        )));
+    }
+    let mut sets: Vec<u32> = (1..1 << count).collect();
+    sets.sort_by_key(|set| set.count_ones());
+    let name = |set: u32| {
+        let members = (0..count).filter(|event| set >> event & 1 == 1);
+        members.map(|event| events[event].as_str()).collect::<Vec<_>>().join("&")
+    };
+    Ok(std::iter::once(nothing.to_owned()).chain(sets.into_iter().map(name)).collect())
+}

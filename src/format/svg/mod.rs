@@ -1,0 +1,161 @@
+//! Draws an automaton, from the start at the top downwards, with parallel edges merged.
+//!
+//! The light colours are attributes, so the picture needs no style sheet, script or id.
+
+mod caption;
+mod layers;
+mod layout;
+
+use caption::{Caption, LINE_HEIGHT, shorten};
+use layout::{Edge, LOOP_REACH, Layout, Point, START_LENGTH, STATE_HEIGHT, StateBox};
+use num_traits::Signed;
+
+use super::text::printable;
+use super::{Format, WriteError};
+use crate::Automaton;
+
+const PAPER: &str = "#ffffff";
+const INK: &str = "#1c2330";
+const LINE: &str = "#6b7587";
+const ARROW_LENGTH: f64 = 8.0;
+
+pub(super) fn write(automaton: &Automaton) -> Result<String, WriteError> {
+    draw(automaton, &format!("<style>{SVG_STYLE}</style>\n"))
+}
+
+/// The rules that follow the reader's dark mode and highlight the edge under the pointer.
+pub const SVG_STYLE: &str = include_str!("style.css");
+
+/// The diagram without [`SVG_STYLE`], for a page whose security policy forbids inline styles.
+pub fn inline_svg(automaton: &Automaton) -> Result<String, WriteError> {
+    draw(automaton, "")
+}
+
+fn draw(automaton: &Automaton, style: &str) -> Result<String, WriteError> {
+    let layout = Layout::new(automaton)
+        .ok_or_else(|| WriteError::new(Format::Svg, "a diagram this large"))?;
+    let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
+    let (states, valuation) = (layout.states.len(), automaton.signature().valuation());
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"quintic\" width=\"{width}\" \
+         height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
+         aria-label=\"A {states}-state automaton under {valuation}\" font-size=\"12\" \
+         font-family=\"ui-monospace, Menlo, 'DejaVu Sans Mono', monospace\" text-anchor=\"middle\">\n\
+         {style}<rect class=\"paper\" width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n"
+    );
+    let name = |state: usize| printable(&automaton.states()[state].name);
+    let transition = |from, to, caption: &Caption, drawing: String| {
+        let title = escape(&format!("{} → {} on {}", name(from), name(to), caption.full));
+        format!("<g class=\"edge\"><title>{title}</title>{drawing}</g>\n")
+    };
+    for edge in &layout.edges {
+        let drawing = curve(edge) + &caption(&edge.caption, edge.caption_centre);
+        svg += &transition(edge.from, edge.to, &edge.caption, drawing);
+    }
+    for (index, state) in layout.states.iter().enumerate() {
+        if let Some(caption) = &state.self_loop {
+            svg += &transition(index, index, caption, self_loop(state, caption));
+        }
+        svg += &state_box(automaton, index, state);
+    }
+    Ok(svg + &start_arrow(&layout.states[automaton.initial()]) + "</svg>\n")
+}
+
+fn state_box(automaton: &Automaton, index: usize, state: &StateBox) -> String {
+    let (name, label) = (&automaton.states()[index].name, automaton.output(index));
+    let outputs = automaton.signature().outputs();
+    let (class, fill) = match label {
+        _ if label.is_negative() => ("loss", "#fdeae6"),
+        _ if label.is_positive() && Some(label) == outputs.last() => ("best", "#dff3e6"),
+        _ => ("plain", "#eef1f7"),
+    };
+    let (StateBox { centre: (x, y), width, .. }, title) = (state, escape(&printable(name)));
+    format!(
+        "<g class=\"state\"><title>{title}: {label}</title>\
+         <rect class=\"{class}\" x=\"{:.1}\" y=\"{:.1}\" width=\"{width:.1}\" \
+         height=\"{STATE_HEIGHT}\" rx=\"9\" fill=\"{fill}\" stroke=\"{LINE}\" stroke-width=\"1.3\"/>\
+         <text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\">{}</text>\
+         <text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\" font-size=\"15\" font-weight=\"bold\">\
+         {label}</text></g>\n",
+        x - width / 2.0,
+        y - STATE_HEIGHT / 2.0,
+        y - 5.0,
+        escape(&shorten(name)),
+        y + 14.0,
+    )
+}
+
+fn curve(edge: &Edge) -> String {
+    let mut points = edge.points.clone();
+    let last = points.len() - 1;
+    let (tip, direction) = (points[last], (points[last].1 - points[last - 1].1).signum());
+    points[last].1 -= direction * ARROW_LENGTH;
+
+    let mut path = format!("M{}", at(points[0]));
+    if let (true, &[from, turn, to]) = (edge.flat, points.as_slice()) {
+        path += &format!("Q{} {}", at((from.0, turn.1)), at(turn));
+        path += &format!("Q{} {}", at((to.0, turn.1)), at(to));
+    } else {
+        for (&from, &to) in points.iter().zip(&points[1..]) {
+            let middle = (from.1 + to.1) / 2.0;
+            path += &format!("C{} {} {}", at((from.0, middle)), at((to.0, middle)), at(to));
+        }
+    }
+    arrow(&path, tip, (0.0, direction))
+}
+
+fn self_loop(state: &StateBox, text: &Caption) -> String {
+    let (x, y) = (state.centre.0 + state.width / 2.0, state.centre.1);
+    let (far, end) = (x + LOOP_REACH, (x + ARROW_LENGTH, y + 9.0));
+    let path =
+        format!("M{}C{} {} {}", at((x, y - 9.0)), at((far, y - 16.0)), at((far, y + 9.0)), at(end));
+    arrow(&path, (x, end.1), (-1.0, 0.0)) + &caption(text, (far - 4.0 + text.width() / 2.0, y))
+}
+
+fn start_arrow(state: &StateBox) -> String {
+    let (x, top) = (state.centre.0, state.centre.1 - STATE_HEIGHT / 2.0);
+    let y = top - START_LENGTH;
+    let path = format!("M{}V{:.1}", at((x, y)), top - ARROW_LENGTH);
+    format!(
+        "<g class=\"start\"><title>start</title>\
+         <circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\" fill=\"{LINE}\"/>{}</g>\n",
+        arrow(&path, (x, top), (0.0, 1.0))
+    )
+}
+
+/// A line, and a head whose tip points along the unit vector `(dx, dy)`.
+fn arrow(path: &str, tip: Point, (dx, dy): Point) -> String {
+    let (x, y) = (tip.0 - dx * ARROW_LENGTH, tip.1 - dy * ARROW_LENGTH);
+    let corner = |side: f64| at((x + dy * side, y + dx * side));
+    format!(
+        "<path d=\"{path}\" fill=\"none\" stroke=\"{LINE}\" stroke-width=\"1.3\"/>\
+         <polygon points=\"{} {} {}\" fill=\"{LINE}\"/>",
+        at(tip),
+        corner(3.8),
+        corner(-3.8)
+    )
+}
+
+fn caption(caption: &Caption, (x, y): Point) -> String {
+    let (width, height) = (caption.width(), caption.height());
+    let (left, top) = (x - width / 2.0, y - height / 2.0);
+    let slant = if caption.summary { " font-style=\"italic\"" } else { "" };
+    let mut svg = format!(
+        "<rect class=\"paper\" x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" \
+         height=\"{height}\" rx=\"4\" fill=\"{PAPER}\"/>"
+    );
+    for (row, line) in caption.lines.iter().enumerate() {
+        let (y, line) = (top + 13.0 + row as f64 * LINE_HEIGHT, escape(line));
+        svg += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{INK}\"{slant}>{line}</text>");
+    }
+    svg
+}
+
+fn at((x, y): Point) -> String {
+    format!("{x:.1},{y:.1}")
+}
+
+/// For an element's content. No user's text goes in an attribute.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
