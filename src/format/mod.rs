@@ -18,6 +18,8 @@ mod options;
 mod reward_machine;
 mod svg;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod unfold;
 

@@ -59,12 +59,6 @@ pub(super) fn parse(text: &str, code: &str) -> Result<Graph, ReadError> {
         let cause = format!("this is not valid DOT near {near:?}; is a quote or bracket missing?");
         return Err(ReadError::at(reader.line_at(at), cause));
     }
-    if let Some(kind) = root.child_by_field_name("type")
-        && text[kind.byte_range()].eq_ignore_ascii_case("graph")
-    {
-        let cause = "this graph is undirected; an automaton is a digraph";
-        return Err(ReadError::at(reader.line(kind), cause));
-    }
     reader.block(root, Defaults::default())?;
     Ok(reader.graph)
 }
@@ -202,8 +196,11 @@ impl Reader<'_> {
             let value = self.value(attribute.child_by_field_name("value"));
             match self.value(attribute.child_by_field_name("name")).content.to_lowercase().as_str()
             {
-                // Graphviz writes \N for "the node's own id".
-                "label" => look.label = (value.content != "\\N").then(|| Rc::new(value)),
+                // Graphviz writes this for "the node's own id".
+                "label" if self.text[attribute.byte_range()].ends_with(r#""\N""#) => {
+                    look.label = None
+                }
+                "label" => look.label = Some(Rc::new(value)),
                 "shape" => look.double = value.content.eq_ignore_ascii_case("doublecircle"),
                 _ => {}
             }
