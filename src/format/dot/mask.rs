@@ -15,21 +15,23 @@ pub(super) struct Masked<'a> {
 pub(super) fn mask(text: &str) -> Result<Masked<'_>, ReadError> {
     let mut masked = Masked { code: String::with_capacity(text.len()), comments: Vec::new() };
     let mut open_braces = Vec::new();
-    let (mut rest, mut line) = (text, 1);
+    let (mut rest, mut line, mut closed) = (text, 1, false);
     while let Some(first) = rest.chars().next() {
         let mut length = first.len_utf8();
         if let Some(comment) = comment_length(rest) {
             length = comment;
             masked.comments.push((line, &rest[..length]));
             masked.code += &" ".repeat(length);
+        } else if first.is_whitespace() || (closed && first == ';') {
+            masked.code += &" ".repeat(length);
+        } else if closed {
+            return Err(ReadError::at(line, "there is more after the graph's closing }"));
         } else if rest.starts_with("/*") {
             return Err(ReadError::at(line, "this comment is never closed"));
         } else if first == '<' || closing_quote(first).is_some() {
             length = string_length(rest)
                 .ok_or_else(|| ReadError::at(line, format!("this {first} is never closed")))?;
             masked.code.extend(["\"", &"x".repeat(length - 2), "\""]);
-        } else if first.is_whitespace() {
-            masked.code += &" ".repeat(length);
         } else {
             masked.code.push(first);
         }
@@ -39,7 +41,7 @@ pub(super) fn mask(text: &str) -> Result<Masked<'_>, ReadError> {
                 return Err(ReadError::at(line, cause));
             }
             '{' => open_braces.push(line),
-            '}' => _ = open_braces.pop(),
+            '}' => closed = open_braces.pop().is_none() || open_braces.is_empty(),
             _ => {}
         }
         line += rest[..length].matches('\n').count();

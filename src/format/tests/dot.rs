@@ -105,7 +105,7 @@ fn errors_give_the_line() {
         ("on|2.5", "1/2", 3, "could be a fraction"),
         ("off;", "off; __start1 -> on", 8, "second start state"),
         ("}", "", 1, "cut short"),
-        ("}", "}\ndigraph { a }", 10, "not valid DOT"),
+        ("}", "}\ndigraph { a }", 10, "more after"),
     ] {
         assert_refused(&LAMP.replace(old, new), Some(line), cause);
     }
