@@ -40,3 +40,9 @@ pub(crate) fn ensure_satisfiable(oracle: &Oracle, facts: &[Fact]) -> Result<(), 
         }
     }
 }
+
+/// Why a strategy has run out of options, which with right answers it cannot do.
+pub(crate) fn explain_dead_end(oracle: &Oracle) -> Stop {
+    let conflict = ensure_satisfiable(oracle, &oracle.facts_since(0)).err();
+    conflict.unwrap_or(Stop::Failed("the search ended although the answers agree".into()))
+}

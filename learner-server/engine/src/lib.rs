@@ -7,6 +7,7 @@ mod config;
 mod conflict;
 mod fact;
 mod learner;
+mod lstar;
 mod meter;
 mod oracle;
 mod partition;

@@ -11,6 +11,13 @@ impl Partition {
         Self { parents: (0..bound).collect(), sizes: vec![1; bound] }
     }
 
+    /// Adds the next number, in a set of its own.
+    pub fn push(&mut self) -> usize {
+        self.parents.push(self.parents.len());
+        self.sizes.push(1);
+        self.parents.len() - 1
+    }
+
     /// The representative of a number's set.
     pub fn find(&self, mut member: usize) -> usize {
         while self.parents[member] != member {

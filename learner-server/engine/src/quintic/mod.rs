@@ -1,11 +1,50 @@
-use ::quintic::Automaton;
+//! Algorithm 1 of *Learning Quantitative Automata Modulo Theories*. docs/quintic.md lists where
+//! and why this departs from it.
 
-use crate::Stop;
+mod chain;
+mod classes;
+mod conjecture;
+mod inference;
+mod knowledge;
+mod objective;
+mod relations;
+
+use ::quintic::{Automaton, Word};
+use rustc_hash::FxHashMap;
+
+use self::chain::Chain;
+use self::classes::Classes;
+use self::knowledge::Knowledge;
+use crate::lstar::{Defect, SymbolicHypothesis, Tested};
 use crate::oracle::Oracle;
+use crate::{QuinticOptions, Stop};
 
-pub(crate) async fn learn(
-    _oracle: &Oracle,
-    _options: crate::QuinticOptions,
-) -> Result<Automaton, Stop> {
-    Err(Stop::Failed("quintic is not built yet".into()))
+pub(crate) async fn learn(oracle: &Oracle, options: QuinticOptions) -> Result<Automaton, Stop> {
+    // Lines 1 and 2.
+    let (mut knowledge, mut chain) = (Knowledge::new(oracle), Chain::new(options));
+    let mut refuted: FxHashMap<SymbolicHypothesis, Vec<Word>> = FxHashMap::default();
+    loop {
+        // Lines 3 to 7: MakeClosedAndConsistent, then MakeSymbolicHypothesis.
+        let (grid, hypothesis) = loop {
+            let (grid, classes) = chain.symbolic_fill(&mut knowledge).await?;
+            match grid.hypothesis(|var| classes.class(var)) {
+                Ok(hypothesis) => break (grid, hypothesis),
+                Err(Defect::NotClosed(word)) => chain.expand(|table| table.add_prefixes(&word)),
+                // Val is recursive, so E must be closed under prefixes.
+                Err(Defect::NotConsistent(suffix)) => chain.expand(|table| {
+                    (1..=suffix.len()).for_each(|end| table.add_suffix(&suffix[..end]));
+                }),
+            }
+        };
+        // Lines 8 to 16: the teacher sees each labelling that fits the facts, if there is any.
+        if !refuted.contains_key(&hypothesis) {
+            let ranking = (!options.no_counterexample_expansion).then_some(&mut knowledge.ranking);
+            match hypothesis.test(oracle, ranking).await? {
+                Tested::Correct(automaton) => return Ok(automaton),
+                Tested::Refuted(words) => refuted.insert(hypothesis.clone(), words),
+            };
+        }
+        // Lines 18 to 20.
+        chain.refute(&knowledge, &grid, &refuted[&hypothesis])?;
+    }
 }

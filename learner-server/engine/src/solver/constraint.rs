@@ -50,6 +50,11 @@ pub(crate) struct Constraint {
 }
 
 impl Constraint {
+    /// A relation between two labels. A run of one label has its value under every valuation.
+    pub fn of_labels(one: Var, relation: Relation, other: Var) -> Self {
+        Self { left: vec![one], relation, right: Side::Run(vec![other]) }
+    }
+
     /// What a fact says, given the run of each word.
     pub fn of_fact(fact: &Fact, mut run: impl FnMut(&[Letter]) -> Vec<Var>) -> Self {
         let (left, relation, right) = match fact {

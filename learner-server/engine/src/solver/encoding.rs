@@ -39,8 +39,8 @@ struct Estimate {
 
 pub(super) struct Encoding {
     pub arithmetic: Arithmetic,
-    /// Formulas that give the others their meaning, and that the solver has not been told yet.
-    pub definitions: Vec<Bool>,
+    /// All that must hold: what was asserted, and what gives the other formulas their meaning.
+    pub assertions: Vec<Bool>,
     variables: Vec<Variable>,
     measures: FxHashMap<(Var, Measure), Real>,
     basis: Vec<BigInt>,
@@ -58,7 +58,7 @@ impl Encoding {
         let powers = factors.iter().flat_map(|x| exponents(&basis, x.numer(), x.denom())).collect();
         Self {
             arithmetic,
-            definitions: Vec::new(),
+            assertions: Vec::new(),
             variables: Vec::new(),
             measures: FxHashMap::default(),
             basis,
@@ -80,7 +80,7 @@ impl Encoding {
 
     pub fn variable(&mut self, domain: Vec<Label>) -> Var {
         let steps: Vec<Bool> = domain[1..].iter().map(|_| self.flag()).collect();
-        self.definitions.extend(steps.windows(2).map(|pair| pair[1].implies(&pair[0])));
+        self.assertions.extend(steps.windows(2).map(|pair| pair[1].implies(&pair[0])));
         self.variables.push(Variable { domain, steps });
         self.variables.len() - 1
     }
@@ -109,7 +109,10 @@ impl Encoding {
     /// A formula that can be true exactly when the form holds.
     pub fn form(&mut self, form: Form) -> Bool {
         if !self.arithmetic.is_product() {
-            let (total, constant) = (self.total(&form, Measure::Weight), number(&form.start.right));
+            let (total, constant) = (
+                self.total(&form, Measure::Weight),
+                number(&(&form.start.right - &form.start.left)),
+            );
             return match form.relation {
                 Relation::Less => total.lt(constant),
                 Relation::Greater => total.gt(constant),
@@ -127,7 +130,7 @@ impl Encoding {
             Relation::Less | Relation::Greater => {
                 // No precision tells a tie from a near miss, so ties are ruled out exactly.
                 let estimate = Estimate { holds: self.flag(), form, precision: FIRST_PRECISION };
-                self.definitions.push(estimate.holds.implies(tie.not()));
+                self.assertions.push(estimate.holds.implies(tie.not()));
                 let holds = estimate.holds.clone();
                 self.bound(estimate);
                 holds
@@ -151,7 +154,7 @@ impl Encoding {
         let constant = scaled_log(&form.start.right, &form.start.left, *precision);
         let logarithms = form.terms.iter().map(|(_, power)| power.abs()).sum::<BigInt>() + 1;
         let error = logarithms * LOG_ERROR;
-        self.definitions.push(holds.implies(if form.relation == Relation::Less {
+        self.assertions.push(holds.implies(if form.relation == Relation::Less {
             total.le(number(&(constant + error)))
         } else {
             total.ge(number(&(constant - error)))
@@ -209,14 +212,14 @@ impl Encoding {
         for (&label, amount) in domain.iter().zip(&amounts) {
             let amount = number(amount);
             if rising {
-                self.definitions.push(self.at_least(var, label).implies(real.ge(&amount)));
-                self.definitions.push(self.at_least(var, label + 1) | real.le(&amount));
+                self.assertions.push(self.at_least(var, label).implies(real.ge(&amount)));
+                self.assertions.push(self.at_least(var, label + 1) | real.le(&amount));
             } else {
-                self.definitions.push(self.is(var, label).implies(equal(&real, &amount)));
+                self.assertions.push(self.is(var, label).implies(equal(&real, &amount)));
             }
         }
-        self.definitions.extend(amounts.iter().min().map(|least| real.ge(number(least))));
-        self.definitions.extend(amounts.iter().max().map(|most| real.le(number(most))));
+        self.assertions.extend(amounts.iter().min().map(|least| real.ge(number(least))));
+        self.assertions.extend(amounts.iter().max().map(|most| real.le(number(most))));
         self.measures.insert((var, measure), real.clone());
         real
     }

@@ -92,32 +92,48 @@ impl<'a> Network<'a> {
         Ok(None)
     }
 
+    /// Whether a form holds whichever of their labels the variables take. Call it after
+    /// [`Self::propagate`] has found no failure.
+    pub fn is_entailed(&self, form: &Form) -> bool {
+        let open = form.terms.iter().filter(|(var, _)| self.labels(*var).len() > 1);
+        let (low, high) = self.bounds(form);
+        open.count() <= 1 || (low.order() == high.order() && form.relation.allows(low.order()))
+    }
+
+    /// The labels that make a term least and greatest.
+    fn extremes(&self, var: Var, coefficient: &BigInt) -> (Label, Label) {
+        let labels = self.labels(var);
+        let (first, last) = (labels[0], labels[labels.len() - 1]);
+        if coefficient.is_positive() { (first, last) } else { (last, first) }
+    }
+
+    /// A form at its least and at its greatest.
+    fn bounds(&self, form: &Form) -> (Balance, Balance) {
+        let (mut low, mut high) = (form.start.clone(), form.start.clone());
+        for (var, coefficient) in &form.terms {
+            let (lowest, highest) = self.extremes(*var, coefficient);
+            self.arithmetic.add(&mut low, coefficient, lowest);
+            self.arithmetic.add(&mut high, coefficient, highest);
+        }
+        (low, high)
+    }
+
     /// The variables that a form narrows, or `None` if it cannot hold.
     fn revise(&self, form: &Form) -> Option<Vec<(Var, Vec<Label>)>> {
         let arithmetic = self.arithmetic;
-        let extremes = |var: Var, coefficient: &BigInt| {
-            let labels = self.labels(var);
-            let (first, last) = (labels[0], labels[labels.len() - 1]);
-            if coefficient.is_positive() { (first, last) } else { (last, first) }
-        };
         let possible = |low: &Balance, high: &Balance| match form.relation {
             Relation::Less => low.order().is_lt(),
             Relation::Greater => high.order().is_gt(),
             Relation::Equal => low.order().is_le() && high.order().is_ge(),
             Relation::NotEqual => low.order().is_ne() || high.order().is_ne(),
         };
-        let (mut low, mut high) = (form.start.clone(), form.start.clone());
-        for (var, coefficient) in &form.terms {
-            let (lowest, highest) = extremes(*var, coefficient);
-            arithmetic.add(&mut low, coefficient, lowest);
-            arithmetic.add(&mut high, coefficient, highest);
-        }
+        let (low, high) = self.bounds(form);
         if !possible(&low, &high) {
             return None;
         }
         let mut narrowed = Vec::new();
         for (var, coefficient) in form.terms.iter().filter(|(var, _)| self.labels(*var).len() > 1) {
-            let ((lowest, highest), opposite) = (extremes(*var, coefficient), -coefficient);
+            let ((lowest, highest), opposite) = (self.extremes(*var, coefficient), -coefficient);
             let (mut low, mut high) = (low.clone(), high.clone());
             arithmetic.add(&mut low, &opposite, lowest);
             arithmetic.add(&mut high, &opposite, highest);

@@ -172,8 +172,7 @@ impl Problem {
                     for (var, _) in &mut form.terms {
                         *var = network.vars.partition_point(|other| other < var);
                     }
-                    let holds = z3.encoding.form(form);
-                    z3.assert(&holds);
+                    z3.assert_form(form);
                 }
                 z3.first(if read { &wanted } else { &[] }, &[])
             }),

@@ -1,5 +1,6 @@
 //! Runs Z3 under the meter.
 
+use std::cell::OnceCell;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -7,9 +8,10 @@ use std::time::{Duration, Instant};
 use ::quintic::{Label, Signature};
 use rustc_hash::FxHashMap;
 use z3::ast::Bool;
-use z3::{Context, Model, Params, SatResult, Solver, Statistics, StatisticsValue};
+use z3::{Context, Model, Optimize, Params, SatResult, Solver, Statistics, StatisticsValue};
 
 use super::encoding::Encoding;
+use super::form::Form;
 use super::{Constraint, Var};
 use crate::Stop;
 use crate::meter::Meter;
@@ -17,13 +19,19 @@ use crate::meter::Meter;
 /// How often a running check looks for an interrupt.
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
+/// A formula that an objective would like to hold, and its weight.
+pub(crate) type Soft = (Bool, u64);
+
 /// An incremental Z3 solver over variables with finite domains.
 ///
 /// A variable that no [`Constraint`] mentions may stand for any choice, not only a label.
 pub(crate) struct Session<'a> {
     meter: &'a Meter,
-    solver: Solver,
-    pub(super) encoding: Encoding,
+    /// Made at the first check.
+    solver: OnceCell<Solver>,
+    /// How many of the assertions the solver has.
+    told: usize,
+    encoding: Encoding,
     preferred: FxHashMap<Var, Label>,
     /// Whether Z3 is in a check, the only call that is safe to interrupt.
     checking: &'a Mutex<bool>,
@@ -51,11 +59,15 @@ pub(crate) fn with_z3<T: Send>(
         };
         (std::thread::Builder::new().spawn_scoped(scope, watch))
             .map_err(|error| Stop::Failed(format!("no thread to watch Z3: {error}")))?;
-        let solver = Solver::new_for_logic("QF_LRA").unwrap_or_default();
-        // A scope makes the solver incremental from the start.
-        solver.push();
         let (encoding, preferred) = (Encoding::new(signature), FxHashMap::default());
-        work(&mut Session { meter, solver, encoding, preferred, checking })
+        work(&mut Session {
+            meter,
+            solver: OnceCell::new(),
+            told: 0,
+            encoding,
+            preferred,
+            checking,
+        })
     });
     if meter.interrupt.is_set() {
         // An interrupt stays on the context until a check starts, and would fail the next study.
@@ -103,7 +115,12 @@ impl Session<'_> {
     }
 
     pub fn assert(&mut self, formula: &Bool) {
-        self.solver.assert(formula);
+        self.encoding.assertions.push(formula.clone());
+    }
+
+    pub(super) fn assert_form(&mut self, form: Form) {
+        let holds = self.encoding.form(form);
+        self.assert(&holds);
     }
 
     /// The first labels of `vars` that fit the assertions and assumptions, variable by variable:
@@ -132,11 +149,55 @@ impl Session<'_> {
         Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()))
     }
 
+    /// MaxSMT: the least labels of `vars` that maximise each objective in turn. The number of
+    /// their labellings must fit in 64 bits.
+    pub fn maximise(
+        &mut self,
+        mut objectives: Vec<Vec<Soft>>,
+        vars: &[Var],
+    ) -> Result<Option<Vec<Label>>, Stop> {
+        // A last objective reads the labels as the digits of one number, so that no two tie.
+        let (mut digits, mut weight) = (Vec::new(), 1);
+        for &var in vars.iter().rev() {
+            let domain = self.encoding.domain(var);
+            let below = |&label| (self.encoding.at_least(var, label).not(), weight);
+            digits.extend(domain[1..].iter().map(below));
+            weight *= domain.len() as u64;
+        }
+        objectives.push(digits);
+        loop {
+            let optimize = Optimize::new();
+            self.encoding.assertions.iter().for_each(|formula| optimize.assert(formula));
+            for (priority, objective) in objectives.iter().enumerate() {
+                for (formula, weight) in objective {
+                    optimize.assert_soft(formula, *weight, Some(priority.to_string().into()));
+                }
+            }
+            let check = |limit: &Params| {
+                optimize.set_params(limit);
+                optimize.check(&[])
+            };
+            if !self.metered(check, || optimize.get_statistics())? {
+                return Ok(None);
+            }
+            let model = optimize.get_model().ok_or(Stop::Failed("Z3 gave no model".into()))?;
+            if self.encoding.confirm(&model) {
+                return Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()));
+            }
+        }
+    }
+
     /// Any exact model.
     fn check(&mut self, assumed: &[Bool]) -> Result<Option<Model>, Stop> {
         loop {
-            self.encoding.definitions.drain(..).for_each(|formula| self.solver.assert(formula));
-            let solver = &self.solver;
+            let solver = self.solver.get_or_init(|| {
+                let solver = Solver::new_for_logic("QF_LRA").unwrap_or_default();
+                // A scope makes the solver incremental from the start.
+                solver.push();
+                solver
+            });
+            self.encoding.assertions[self.told..].iter().for_each(|each| solver.assert(each));
+            self.told = self.encoding.assertions.len();
             let check = |limit: &Params| {
                 solver.set_params(limit);
                 solver.check_assumptions(assumed)

@@ -1,0 +1,118 @@
+//! Line 13 of Algorithm 1: tests every concrete hypothesis under a symbolic one.
+
+use ::quintic::{Automaton, Label, Letter, State, Word};
+
+use super::Ranking;
+use crate::conflict::ensure_satisfiable;
+use crate::oracle::{Oracle, Verdict};
+use crate::solver::{Constraint, Outcome, Problem, Relation, Var};
+use crate::{Fact, Stop};
+
+/// An automaton whose labels are unknown, apart from which states share one. State 0 is initial.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SymbolicHypothesis {
+    /// Each state's class, numbered in the order of first appearance.
+    pub classes: Vec<Var>,
+    pub next: Vec<Vec<usize>>,
+}
+
+/// How the concrete hypotheses fared.
+pub(crate) enum Tested {
+    Correct(Automaton),
+    /// The words of some facts that rule out every labelling.
+    Refuted(Vec<Word>),
+}
+
+impl SymbolicHypothesis {
+    /// Puts each labelling that fits the facts to the teacher. With a ranking at hand, it also
+    /// looks for a short part of each counterexample that would do as well.
+    pub async fn test(
+        &self,
+        oracle: &Oracle,
+        mut ranking: Option<&mut Ranking>,
+    ) -> Result<Tested, Stop> {
+        let mut asked = false;
+        loop {
+            let labels = match self.labelling(oracle)? {
+                Ok(labels) => labels,
+                Err(counterexamples) => {
+                    if asked {
+                        ensure_satisfiable(oracle, &oracle.facts_since(0))?;
+                    }
+                    return Ok(Tested::Refuted(counterexamples));
+                }
+            };
+            let states = self.classes.iter().zip(&self.next);
+            let states = states.map(|(&class, next)| State::new(labels[class], next.clone()));
+            let concrete = Automaton::new(oracle.config.signature.clone(), 0, states.collect())
+                .map_err(|_| Stop::StateBudget)?;
+            let Verdict::Refuted(fact) = oracle.check(&concrete).await? else {
+                return Ok(Tested::Correct(concrete));
+            };
+            asked = true;
+            if let Some(ranking) = &mut ranking {
+                rank_until_wrong(oracle, ranking, &concrete, &fact).await?;
+            }
+        }
+    }
+
+    /// The first labels for the classes that fit every fact, or else counterexamples.
+    fn labelling(&self, oracle: &Oracle) -> Result<Result<Vec<Label>, Vec<Word>>, Stop> {
+        let config = &oracle.config;
+        let mut problem = Problem::new(&config.signature);
+        let mut distinct = 0;
+        for class in 0..=self.classes.iter().copied().max().unwrap_or(0) {
+            match config.initial_label.filter(|_| class == 0) {
+                Some(label) => problem.variable([label]),
+                None => problem.variable(0..config.signature.outputs().len()),
+            };
+            for other in 0..class {
+                problem.require(&Constraint::of_labels(other, Relation::NotEqual, class));
+                distinct += 1;
+            }
+        }
+        // A conflict favours early constraints, and short counterexamples keep the table small.
+        let mut facts = oracle.facts_since(0);
+        facts.sort_by_key(|fact| fact.words().map(<[Letter]>::len).max());
+        for fact in &facts {
+            problem.require(&Constraint::of_fact(fact, |word| self.run(word)));
+        }
+        Ok(match problem.solve(&oracle.meter)? {
+            Outcome::Labelling(labels) => Ok(labels),
+            Outcome::Conflict(core) => {
+                let core = core.into_iter().filter_map(|index| index.checked_sub(distinct));
+                Err(core.flat_map(|index| facts[index].words()).map(<[Letter]>::to_vec).collect())
+            }
+        })
+    }
+
+    fn run(&self, word: &[Letter]) -> Vec<Var> {
+        let states = word.iter().scan(0, |state, &letter| {
+            *state = self.next[*state][usize::from(letter)];
+            Some(*state)
+        });
+        std::iter::once(0).chain(states).map(|state| self.classes[state]).collect()
+    }
+}
+
+/// Ranks ever longer prefixes of a counterexample, until an answer shows the hypothesis wrong.
+async fn rank_until_wrong(
+    oracle: &Oracle,
+    ranking: &mut Ranking,
+    hypothesis: &Automaton,
+    refutation: &Fact,
+) -> Result<(), Stop> {
+    let mut seen = oracle.facts_since(0).len();
+    for word in refutation.words() {
+        for end in 1..=word.len() {
+            oracle.meter.spend(end as u64)?;
+            ranking.insert(oracle, [word[..end].to_vec()]).await;
+            let facts = oracle.facts_since(seen);
+            if !facts.iter().all(|fact| fact.holds_in(hypothesis)) {
+                return Ok(());
+            }
+            seen += facts.len();
+        }
+    }
+    Ok(())
+}
