@@ -31,7 +31,7 @@ pub use options::{Events, Format, ReadOptions, Unmatched};
 #[doc(hidden)]
 pub use svg::{SVG_STYLE, inline_svg};
 pub use table::table;
-pub use text::{decode, read_text};
+pub use text::{decode, printable, read_text};
 
 use crate::Automaton;
 

@@ -82,7 +82,8 @@ pub(super) fn line_at(text: &str, offset: usize) -> usize {
 }
 
 /// Spells out the characters that a terminal would obey or that XML forbids.
-pub(super) fn printable(text: &str) -> String {
+#[doc(hidden)]
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         let reorders = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');

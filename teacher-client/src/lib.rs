@@ -27,6 +27,8 @@
 //! ```
 
 mod black_box;
+#[doc(hidden)]
+pub mod cli;
 mod connection;
 mod error;
 mod seed;

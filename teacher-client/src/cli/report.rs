@@ -1,0 +1,132 @@
+//! Studies and answers in plain words.
+
+use std::fmt::Write;
+
+use quintic::Automaton;
+use quintic::format::{self, printable};
+use quintic::proto::answer_record::Kind;
+use quintic::proto::counterexample_record::Claim;
+use quintic::proto::{
+    AnswerRecord, Assurance, AssuranceMethod, Preference, Study, StudyState, Word,
+};
+
+/// The automaton as a table, how it was checked, and what it cost.
+pub fn describe(study: &Study) -> anyhow::Result<String> {
+    let mut text = String::new();
+    let learned = study.state() == StudyState::Learned;
+    if !learned {
+        writeln!(text, "Not learned ({}): {}", state(study), printable(&study.reason))?;
+    }
+    for record in &study.conflict {
+        writeln!(text, "  {}", answer(record))?;
+    }
+    if let Some(automaton) = study.automaton.as_ref().map(Automaton::try_from).transpose()? {
+        let heading = if learned { "Learned" } else { "The latest hypothesis has" };
+        let states = count(automaton.states().len(), "state");
+        writeln!(text, "{heading} {states}, under {}:\n", automaton.signature().valuation())?;
+        writeln!(text, "{}", format::table(&automaton))?;
+        if let Some(assurance) = &study.assurance {
+            writeln!(text, "Checked   {}", checked(assurance, &automaton))?;
+        }
+    }
+
+    let stats = study.stats.unwrap_or_default();
+    writeln!(text, "Cost      {}; {}", questions(study), count(stats.answers as usize, "answer"))?;
+    if stats.preference_queries > 0 {
+        let (mean, most) = (stats.mean_word_length, stats.max_word_length);
+        writeln!(text, "Words     {mean:.1} symbols on average, {most} at most")?;
+    }
+    if study.teachers.len() > 1
+        || study.teachers.iter().any(|it| it.agreeing_votes < it.settled_votes)
+    {
+        for teacher in &study.teachers {
+            let (agreeing, settled) = (teacher.agreeing_votes, teacher.settled_votes);
+            let name = printable(&teacher.name);
+            writeln!(
+                text,
+                "Teacher   {name}: {agreeing} of {settled} votes match what was settled"
+            )?;
+        }
+    }
+    Ok(text)
+}
+
+/// One short line on where a study is.
+pub fn status(study: &Study) -> String {
+    let states = study.automaton.as_ref().map(|automaton| count(automaton.states.len(), "state"));
+    let states = states.unwrap_or("no hypothesis".into());
+    format!("{}: {states}, {}", state(study), questions(study))
+}
+
+/// The study's state, such as `budget spent`.
+pub fn state(study: &Study) -> String {
+    study.state().as_str_name().trim_start_matches("STUDY_STATE_").replace('_', " ").to_lowercase()
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+fn questions(study: &Study) -> String {
+    let stats = study.stats.unwrap_or_default();
+    let (preference, equivalence) = (stats.preference_queries, stats.equivalence_queries);
+    format!("{preference} preference and {equivalence} equivalence queries")
+}
+
+fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
+    let (method, tests) = match assurance.method() {
+        AssuranceMethod::Exact => return "exactly: a teacher knows it to be right".into(),
+        AssuranceMethod::Sampling => ("by a teacher's sampling", "words"),
+        AssuranceMethod::Audit => ("by audit", "comparisons"),
+        AssuranceMethod::Unspecified => ("by a method newer than this client", "tests"),
+    };
+    // Rounding up keeps the bound true.
+    let bound = (assurance.error_bound * 1e4).ceil() / 100.0;
+    let mut text = format!(
+        "{method}, which is no proof: it passed {} random {tests}, so with {:.0}% confidence\n          \
+         at most {bound}% of {tests} drawn the same way would fail",
+        assurance.tests,
+        assurance.confidence * 100.0,
+    );
+    let open = assurance.open_label_states.iter();
+    let open = open.filter_map(|&state| automaton.states().get(state as usize));
+    let open: Vec<String> = open.map(|state| printable(&state.name)).collect();
+    if !open.is_empty() {
+        text += &format!("\nOpen      comparisons do not fix the labels of {}", open.join(", "));
+    }
+    text
+}
+
+/// Who said what, with the id that `retract` takes.
+fn answer(record: &AnswerRecord) -> String {
+    let spell = |it: &Option<Word>| word(it.as_ref().map_or(&[], |word| &word.symbols));
+    let claim = match &record.kind {
+        Some(Kind::Preference(vote)) => {
+            let relation = match vote.preference() {
+                Preference::Left => "is better than",
+                Preference::Right => "is worse than",
+                Preference::Equal => "is as good as",
+                Preference::CannotTell | Preference::Unspecified => "was not compared with",
+            };
+            format!("{} {relation} {}", spell(&vote.left), spell(&vote.right))
+        }
+        Some(Kind::Counterexample(example)) => match &example.claim {
+            Some(Claim::Value(value)) => format!("{} is worth {value}", spell(&example.word)),
+            Some(Claim::NotValue(value)) => {
+                format!("{} is not worth {value}", spell(&example.word))
+            }
+            None => format!("{} is a counterexample", spell(&example.word)),
+        },
+        Some(Kind::Acceptance(_)) => "a hypothesis is right".into(),
+        None => "something newer than this client".into(),
+    };
+    printable(&format!("answer {} by {}: {claim}", record.id, record.teacher))
+}
+
+/// A word in brackets. Symbols are quoted only where they could be misread.
+pub fn word(symbols: &[String]) -> String {
+    let plain = |letter: char| letter.is_alphanumeric() || "_-+&.!?/".contains(letter);
+    let quote =
+        |name: &String| if name.chars().all(plain) { name.clone() } else { format!("{name:?}") };
+    format!("[{}]", symbols.iter().map(quote).collect::<Vec<_>>().join(" "))
+}

@@ -1,0 +1,63 @@
+use std::time::Duration;
+
+use quintic::{Automaton, Search};
+use rand::RngExt;
+
+use crate::seed::rng_for;
+use crate::{Feedback, Simulated};
+
+/// Enough questions in flight to hide the round trips and to fill the store's group commits.
+const PIPELINE: u32 = 256;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Counterexamples {
+    #[default]
+    Shortest,
+    DepthFirst,
+    Random,
+}
+
+#[derive(Clone, Default, clap::Args)]
+#[command(next_help_heading = "Teacher")]
+pub struct SimulationFlags {
+    /// Whether a counterexample comes with its value (strong) or without (weak)
+    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
+    #[arg(value_name = "strong|weak")]
+    pub feedback: Feedback,
+    /// Which counterexamples to give
+    #[arg(long, value_enum, default_value_t)]
+    pub counterexample: Counterexamples,
+    /// Take this long over each answer, one answer at a time
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub delay_ms: u64,
+    /// The share of preferences to get wrong, from 0 to 1
+    #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = share)]
+    #[arg(allow_negative_numbers = true)]
+    pub noise: f64,
+}
+
+impl SimulationFlags {
+    /// Teachers with the same seed and different names make independent mistakes.
+    pub fn teacher(&self, target: &Automaton, seed: u64, name: &str) -> Simulated {
+        let search = match self.counterexample {
+            Counterexamples::Shortest => Search::Shortest,
+            Counterexamples::DepthFirst => Search::DepthFirst,
+            Counterexamples::Random => Search::Random(seed),
+        };
+        Simulated::new(target)
+            .feedback(self.feedback)
+            .counterexamples(search)
+            .delay(Duration::from_millis(self.delay_ms))
+            .noise(self.noise, rng_for((seed, name)).random())
+    }
+
+    /// A slow teacher takes one question at a time, and leaves the rest to others.
+    pub fn capacity(&self) -> u32 {
+        if self.delay_ms == 0 { PIPELINE } else { 1 }
+    }
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| (0.0..=1.0).contains(share));
+    share.ok_or("expected a number from 0 to 1")
+}

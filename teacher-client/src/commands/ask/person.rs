@@ -1,0 +1,141 @@
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead};
+
+use quintic::format::{self, printable};
+use quintic::proto::StudySettings;
+use quintic::{Alphabet, Automaton, Word, parse_value};
+use quintic_teacher::cli::report;
+use quintic_teacher::{BoxError, Teacher, Verdict};
+
+/// Whoever types on standard input. Prompts go to standard error, and the result stays apart.
+pub struct Person;
+
+impl Teacher for Person {
+    fn begin(&mut self, settings: &StudySettings) -> Result<(), BoxError> {
+        eprintln!("You will compare sequences of these steps. [] is the sequence with no step.");
+        for input in &settings.inputs {
+            let line = format!("  {}  {}", input.name, input.description);
+            eprintln!("{}", printable(line.trim_end()));
+        }
+        Ok(())
+    }
+
+    fn compare(&mut self, left: &[String], right: &[String]) -> Result<Option<Ordering>, BoxError> {
+        // People favour one position, so the learner's order must not show.
+        let swap = RandomState::new().hash_one(()) % 2 == 1;
+        let (first, second) = if swap { (right, left) } else { (left, right) };
+        eprintln!(
+            "\nWhich is better?\n  1  {}\n  2  {}",
+            report::word(first),
+            report::word(second)
+        );
+        let order = choose(
+            "1, 2, = (equal), ? (cannot tell) or q (quit)",
+            &[
+                ("1", Some(Ordering::Greater)),
+                ("2", Some(Ordering::Less)),
+                ("=", Some(Ordering::Equal)),
+                ("?", None),
+            ],
+        )?;
+        Ok(order.map(|order| if swap { order.reverse() } else { order }))
+    }
+
+    fn check(&mut self, hypothesis: &Automaton) -> Result<Verdict, BoxError> {
+        let valuation = hypothesis.signature().valuation();
+        eprint!("\nIs this automaton right, under {valuation}?\n{}", format::table(hypothesis));
+        let choices = [("y", Some(Verdict::Right)), ("n", None), ("?", Some(Verdict::CannotTell))];
+        loop {
+            let verdict = match choose("y, n, ? (cannot tell) or q (quit)", &choices)? {
+                None => counterexample(hypothesis)?,
+                verdict => verdict,
+            };
+            if let Some(verdict) = verdict {
+                return Ok(verdict);
+            }
+        }
+    }
+}
+
+/// `None` if the hypothesis turns out to value the person's word rightly.
+fn counterexample(hypothesis: &Automaton) -> Result<Option<Verdict>, BoxError> {
+    let inputs = hypothesis.signature().inputs();
+    let word =
+        read("A sequence that it values wrongly, like [a b]", |line| parse_word(inputs, line))?;
+    let given = hypothesis.value(&word);
+    eprintln!("The automaton gives it {given}.");
+    let value = read("Its true value, or ? if you only know that this is wrong", |line| {
+        Ok((line != "?").then(|| parse_value(line)).transpose()?)
+    })?;
+    if value.as_ref() == Some(&given) {
+        eprintln!("Then that sequence is no counterexample. Is the automaton right?");
+        return Ok(None);
+    }
+    Ok(Some(Verdict::Counterexample { word: inputs.spell(&word), value }))
+}
+
+fn choose<T: Clone>(prompt: &str, choices: &[(&str, T)]) -> Result<T, BoxError> {
+    let choice = read(prompt, |line| {
+        let choice = choices.iter().find(|(key, _)| line.eq_ignore_ascii_case(key));
+        let known = choice.is_some() || line.eq_ignore_ascii_case("q");
+        Ok(known.then_some(choice).ok_or("that is not one of the choices")?)
+    })?;
+    Ok(choice.ok_or(LEFT)?.1.clone())
+}
+
+const LEFT: &str = "you left before the study ended; your answers are kept";
+
+/// Asks until a line that is not blank can be understood.
+fn read<T>(prompt: &str, parse: impl Fn(&str) -> Result<T, BoxError>) -> Result<T, BoxError> {
+    loop {
+        eprint!("{prompt}: ");
+        let mut line = Vec::new();
+        if io::stdin().lock().read_until(b'\n', &mut line)? == 0 {
+            eprintln!();
+            return Err(LEFT.into());
+        }
+        match String::from_utf8_lossy(&line).trim() {
+            "" => {}
+            line => match parse(line) {
+                Ok(answer) => return Ok(answer),
+                Err(error) => eprintln!("{error}"),
+            },
+        }
+    }
+}
+
+/// Reads a word as [`report::word`] writes it. The brackets are optional, and commas are allowed.
+fn parse_word(inputs: &Alphabet, line: &str) -> Result<Word, BoxError> {
+    let separates = |letter: char| letter.is_whitespace() || letter == ',';
+    let mut rest = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')).unwrap_or(line);
+    let mut symbols = Vec::new();
+    loop {
+        rest = rest.trim_start_matches(separates);
+        if rest.is_empty() {
+            return Ok(inputs.word(symbols)?);
+        }
+        let quoted = inputs
+            .names()
+            .iter()
+            .find_map(|name| Some((name.as_str(), rest.strip_prefix(&format!("{name:?}"))?)));
+        let (symbol, after) = quoted.unwrap_or(rest.split_once(separates).unwrap_or((rest, "")));
+        symbols.push(symbol);
+        rest = after;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_can_be_typed_as_it_is_shown() {
+        let inputs = Alphabet::new(["go", "turn left", "a,b", "\"", "]", "é"]).unwrap();
+        for word in [vec![], vec![0], vec![1, 0, 2, 3, 5, 4]] {
+            assert_eq!(parse_word(&inputs, &report::word(&inputs.spell(&word))).unwrap(), word);
+        }
+        assert_eq!(parse_word(&inputs, "go, é go").unwrap(), [0, 5, 0]);
+        assert!(parse_word(&inputs, "go stop").unwrap_err().to_string().contains("\"stop\""));
+    }
+}

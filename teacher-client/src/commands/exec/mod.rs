@@ -1,0 +1,76 @@
+//! A program in any language teaches through JSON lines. `docs/exec.md` defines them.
+
+mod lines;
+mod process;
+mod program;
+
+use std::ffi::OsString;
+use std::num::NonZeroU32;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::ensure;
+use clap::value_parser;
+use quintic::proto::Equivalence;
+use quintic::{Value, parse_value};
+use quintic_teacher::BlackBox;
+use quintic_teacher::cli::SignatureFlags;
+use quintic_teacher::cli::progress::Progress;
+
+use self::program::Program;
+use super::join::{JoinFlags, Kind};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The program and its arguments. No shell reads them
+    #[arg(last = true, required = true)]
+    command: Vec<OsString>,
+    /// What the program does: run one word, or compare two
+    #[arg(long, value_enum, default_value = "rollout")]
+    mode: Mode,
+    /// Restart the program when a reply takes longer than this
+    #[arg(long, value_name = "N", default_value_t = 60_000)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
+    timeout_ms: u64,
+    /// Give up on a request after this many restarts
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    restarts: u32,
+    /// The random words that a hypothesis must pass
+    #[arg(long, value_name = "N", default_value_t = BlackBox::DEFAULT_TESTS)]
+    tests: NonZeroU32,
+    /// How far a reward may lie from an output: absolutely up to 1, and relatively beyond
+    #[arg(long, value_name = "NUMBER", default_value = "1e-6", value_parser = parse_value)]
+    tolerance: Value,
+    #[command(flatten)]
+    join: JoinFlags,
+    #[command(flatten)]
+    signature: SignatureFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Mode {
+    Rollout,
+    Compare,
+}
+
+pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let Args { command, mode, timeout_ms, restarts, tests, tolerance, mut join, signature } = args;
+    let mut settings = signature.settings(&join.study)?;
+    let mut program = Program::start(command, Duration::from_millis(timeout_ms), restarts)?;
+    join.name_or_unique("program");
+    if mode == Mode::Rollout {
+        let black_box = BlackBox::new(move |word| program.rollout(word));
+        let black_box = black_box.tests(tests).tolerance(tolerance).seed(join.study.seed);
+        return join.teach(black_box, settings, Progress::default()).await;
+    }
+
+    ensure!(
+        !join.kinds.contains(&Kind::Equivalence),
+        "a program that only compares cannot answer equivalence questions"
+    );
+    join.kinds = vec![Kind::Preference];
+    if let (Some(settings), None) = (&mut settings, join.study.equivalence) {
+        settings.set_equivalence(Equivalence::Audit);
+    }
+    join.teach(program, settings, Progress::default()).await
+}

@@ -1,0 +1,5 @@
+pub mod ask;
+pub mod convert;
+pub mod exec;
+mod join;
+pub mod simulate;

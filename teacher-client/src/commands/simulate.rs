@@ -1,0 +1,29 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use quintic_teacher::cli::progress::Progress;
+use quintic_teacher::cli::{ReadFlags, SimulationFlags};
+
+use super::join::JoinFlags;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The automaton to teach, as JSON, DOT or reward-machine text
+    target: PathBuf,
+    #[command(flatten)]
+    simulation: SimulationFlags,
+    #[command(flatten)]
+    join: JoinFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let Args { target, simulation, mut join, read } = args;
+    let target = read.read(&target)?;
+    let settings = join.study.settings_for(&target)?;
+    let name = join.name_or_unique("simulated");
+    let teacher = simulation.teacher(&target, join.study.seed, &name);
+    join.capacity.get_or_insert(simulation.capacity());
+    join.teach(teacher, Some(settings), Progress::default()).await
+}
