@@ -57,7 +57,7 @@ impl Error {
     }
 
     /// Whether the same request may succeed later, or on another replica.
-    pub(crate) fn is_transient(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         use Code::{Aborted, Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
         matches!(self, Self::Transport(_))
             || matches!(

@@ -38,6 +38,12 @@ impl Progress {
         }
     }
 
+    pub fn erase(&self) {
+        if self.visible {
+            eprint!("{ERASE_LINE}");
+        }
+    }
+
     /// Shows a study until this future is dropped.
     pub async fn follow(self, connection: &Connection, name: &str) -> Infallible {
         if !self.visible {
@@ -52,9 +58,7 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.visible {
-            eprint!("{ERASE_LINE}");
-        }
+        self.erase();
     }
 }
 

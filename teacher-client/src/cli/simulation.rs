@@ -27,6 +27,12 @@ pub struct SimulationFlags {
     /// Which counterexamples to give
     #[arg(long, value_enum, default_value_t)]
     pub counterexample: Counterexamples,
+    #[command(flatten)]
+    pub flaws: FlawFlags,
+}
+
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct FlawFlags {
     /// Take this long over each answer, one answer at a time
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub delay_ms: u64,
@@ -47,13 +53,13 @@ impl SimulationFlags {
         Simulated::new(target)
             .feedback(self.feedback)
             .counterexamples(search)
-            .delay(Duration::from_millis(self.delay_ms))
-            .noise(self.noise, rng_for((seed, name)).random())
+            .delay(Duration::from_millis(self.flaws.delay_ms))
+            .noise(self.flaws.noise, rng_for((seed, name)).random())
     }
 
     /// A slow teacher takes one question at a time, and leaves the rest to others.
     pub fn capacity(&self) -> u32 {
-        if self.delay_ms == 0 { PIPELINE } else { 1 }
+        if self.flaws.delay_ms == 0 { PIPELINE } else { 1 }
     }
 }
 

@@ -98,3 +98,79 @@ impl Desk {
         self.unacknowledged.len()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn question(id: &str, lease: &str) -> Question {
+        Question { id: id.into(), lease_id: lease.into(), ..Question::default() }
+    }
+
+    fn answer(id: &str, lease: &str) -> Answer {
+        Answer { question_id: id.into(), lease_id: lease.into(), kind: None }
+    }
+
+    fn ack(lease: &str, status: AnswerStatus) -> Acknowledgement {
+        Acknowledgement { lease_id: lease.into(), status: status.into(), ..Default::default() }
+    }
+
+    /// The teacher is working on `q` under lease 1 when the stream breaks, and `q` comes again.
+    fn interrupted() -> Desk {
+        let mut desk = Desk::new(Arc::default());
+        desk.question(question("q", "1"));
+        desk.queue.pop();
+        desk.disconnect();
+        desk.question(question("q", "2"));
+        assert!(!desk.queue.withdraw("2"), "the teacher would be asked twice");
+        assert_eq!(desk.leases(), ["2"]);
+        desk.answer(answer("q", "1"));
+        desk
+    }
+
+    #[test]
+    fn a_late_answer_that_counts_frees_the_new_lease() {
+        let request = interrupted().acknowledgement(ack("1", AnswerStatus::Accepted)).unwrap();
+        assert_eq!(request, Some(Request::Release(Leases { lease_ids: vec!["2".into()] })));
+    }
+
+    #[test]
+    fn a_stale_answer_is_given_again_under_the_new_lease() {
+        let request = interrupted().acknowledgement(ack("1", AnswerStatus::Stale)).unwrap();
+        assert_eq!(request, Some(Request::Answer(answer("q", "2"))));
+    }
+
+    #[test]
+    fn only_unacknowledged_answers_are_resent() {
+        let mut desk = Desk::new(Arc::default());
+        desk.answer(answer("p", "1"));
+        desk.answer(answer("q", "2"));
+        desk.acknowledgement(ack("1", AnswerStatus::Accepted)).unwrap();
+        desk.disconnect();
+        assert_eq!(desk.resend().collect::<Vec<_>>(), [Request::Answer(answer("q", "2"))]);
+    }
+
+    #[test]
+    fn a_revoked_question_never_reaches_the_teacher() {
+        let mut desk = Desk::new(Arc::default());
+        desk.question(question("p", "1"));
+        desk.question(question("q", "2"));
+        desk.revoke("1");
+        assert_eq!(desk.queue.pop(), Some(question("q", "2")));
+        assert_eq!(desk.leases(), ["2"]);
+    }
+
+    #[test]
+    fn a_second_vote_on_a_live_stream_is_asked_afresh() {
+        let mut desk = Desk::new(Arc::default());
+        desk.answer(answer("q", "1"));
+        desk.question(question("q", "2"));
+        assert!(desk.queue.withdraw("2"));
+    }
+
+    #[test]
+    fn a_rejection_is_an_error() {
+        let result = interrupted().acknowledgement(ack("1", AnswerStatus::Rejected));
+        assert!(matches!(result, Err(Error::Rejected(_))));
+    }
+}
