@@ -1,8 +1,215 @@
-use ::quintic::Automaton;
+//! The `sift` strategy: tell states apart by comparisons that need no label, then pin the labels.
+//!
+//! `docs/sift.md` explains the design and why it ends.
 
-use crate::Stop;
-use crate::oracle::Oracle;
+mod balance;
+mod census;
+mod close;
+mod cover;
+mod labels;
+mod machine;
+mod pin;
+mod probe;
+mod refine;
+mod rivals;
+mod rulers;
+mod sketch;
+mod table;
+mod test;
 
-pub(crate) async fn learn(_oracle: &Oracle) -> Result<Automaton, Stop> {
-    Err(Stop::Failed("sift is not built yet".into()))
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use ::quintic::{Automaton, Label, Word};
+
+use self::census::Trust;
+use self::cover::Covers;
+use self::labels::{Core, Effort, Labelling, Ledger, Scale};
+use self::machine::{Edge, Machine, START};
+use self::probe::Probes;
+use self::sketch::Sketch;
+use self::table::Table;
+use crate::conflict::ensure_satisfiable;
+use crate::oracle::{Oracle, Verdict};
+use crate::{Fact, Stop};
+
+pub(crate) fn knob(name: &str, default: i64) -> i64 {
+    static ALL: std::sync::LazyLock<Vec<(String, i64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}
+
+/// After this many refutations that taught nothing certain, hypotheses are tried smallest first.
+const PATIENCE: usize = 3;
+
+pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
+    let mut sift = Sift::new(oracle);
+    loop {
+        if sift.covers.is_none() {
+            sift.close(None).await?;
+        }
+        match sift.fit()? {
+            Ok(labels) => sift.beliefs = labels,
+            Err(core) => {
+                if !sift.refine_on_conflict(&core).await? {
+                    sift.next_cover(&core)?;
+                }
+                continue;
+            }
+        }
+        let has_learned_more = sift.pin_labels().await?
+            || sift.probe().await?
+            || sift.separate_copies().await?
+            || sift.separate_rivals().await?;
+        if has_learned_more {
+            continue;
+        }
+        let hypothesis = sift.machine().to_automaton(&oracle.config.signature, &sift.beliefs)?;
+        match oracle.check(&hypothesis).await? {
+            Verdict::Accepted => return Ok(hypothesis),
+            Verdict::Refuted(fact) => sift.absorb(fact).await?,
+        }
+    }
+}
+
+struct Sift<'a> {
+    oracle: &'a Oracle,
+    scale: Arc<Scale>,
+    table: Table,
+    ledger: Ledger,
+    /// The latest labelling, kept within the firm domains.
+    beliefs: Vec<Label>,
+    /// Edges whose believed labels are taken as given, so that others can be measured by them.
+    anchors: Vec<Edge>,
+    trust: Trust,
+    /// Whether one label is so common that an edge's label says little about its target.
+    sparse: bool,
+    probes: Probes,
+    /// Questions spent on lopsided tests since a better one was last designed.
+    regret: usize,
+    /// Refutations since the table last changed.
+    refutations: usize,
+    /// The backstop's search, while it lasts.
+    covers: Option<Covers>,
+}
+
+impl<'a> Sift<'a> {
+    fn new(oracle: &'a Oracle) -> Self {
+        let config = &oracle.config;
+        let scale = Arc::new(Scale::new(&config.signature));
+        let inputs = config.signature.inputs().size();
+        Self {
+            oracle,
+            table: Table::new(inputs),
+            ledger: Ledger::new(scale.clone(), config.initial_label),
+            scale,
+            beliefs: Vec::new(),
+            anchors: Vec::new(),
+            trust: Trust::default(),
+            sparse: false,
+            probes: Probes::new(inputs),
+            regret: 0,
+            refutations: 0,
+            covers: None,
+        }
+    }
+
+    /// The structure of the next hypothesis: the table's, or a cover of it.
+    fn machine(&self) -> &Machine {
+        self.covers.as_ref().map_or(&self.table.machine, Covers::machine)
+    }
+
+    fn sketch<'s>(&'s self, machine: &'s Machine) -> Sketch<'s> {
+        Sketch { machine, labels: &self.beliefs, scale: &self.scale }
+    }
+
+    /// Brings the ledger and the beliefs up to date. Returns whether there were new facts.
+    fn update(&mut self) -> Result<bool, Stop> {
+        let new_facts = self.oracle.facts_since(self.ledger.facts.len());
+        let has_news = !new_facts.is_empty();
+        let machine = self.covers.as_ref().map_or(&self.table.machine, Covers::machine);
+        self.oracle.meter.spend(machine.edges().len() as u64)?;
+        self.oracle.meter.update(|metrics| metrics.variables = machine.edges().len());
+        if !self.ledger.update(machine, new_facts) {
+            let firm =
+                (0..self.ledger.facts.len()).filter(|&fact| self.ledger.route(fact).is_empty());
+            let firm: Vec<Fact> = firm.map(|fact| self.ledger.facts[fact].clone()).collect();
+            ensure_satisfiable(self.oracle, &firm)?;
+            return Err(Stop::Failed(
+                "the firm facts conflict, but no conflicting set was found".into(),
+            ));
+        }
+        let firm = &self.ledger.firm;
+        if self.beliefs.len() < firm.len() {
+            let commonest =
+                census::commonest(firm).unwrap_or(firm[START].low.midpoint(firm[START].high));
+            self.beliefs.resize(firm.len(), commonest);
+        }
+        self.beliefs.truncate(firm.len());
+        for (belief, domain) in self.beliefs.iter_mut().zip(firm) {
+            *belief = domain.nearest(*belief);
+        }
+        Ok(has_news)
+    }
+
+    /// Labels the machine so that it agrees with every fact.
+    fn fit(&mut self) -> Result<Labelling, Stop> {
+        self.update()?;
+        self.oracle.meter.update(|metrics| metrics.solves += 1);
+        match self.ledger.propagator(false) {
+            Ok(mut propagator) => {
+                propagator.search(self.machine(), &self.beliefs, self.effort(), &self.oracle.meter)
+            }
+            Err(core) => Ok(Err(core)),
+        }
+    }
+
+    fn effort(&self) -> Effort {
+        self.covers.as_ref().map_or(cover::FIRST_EFFORT, Covers::effort)
+    }
+
+    async fn absorb(&mut self, counterexample: Fact) -> Result<(), Stop> {
+        self.refutations += 1;
+        if !self.refine_on_counterexample(&counterexample).await? && self.refutations >= PATIENCE {
+            self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
+        }
+        Ok(())
+    }
+
+    /// Gives up the present machine, in which no labelling was found for the core.
+    fn next_cover(&mut self, core: &Core) -> Result<(), Stop> {
+        self.oracle.meter.update(|metrics| metrics.backtracks += 1);
+        let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
+        let suspects = core.iter().rev().flat_map(|&fact| self.ledger.route(fact).iter().rev());
+        if let Some(level) = covers.reject(suspects.copied()) {
+            // A copy or two is cheaper to try than this check is to make.
+            if level > 2 {
+                ensure_satisfiable(self.oracle, &self.oracle.facts_since(0))?;
+            }
+        }
+        self.oracle.allow_states(self.machine().states().len())
+    }
+
+    /// Asks those comparisons that the firm labels do not already decide.
+    async fn compare(&self, pairs: Vec<(Word, Word)>) -> Vec<Ordering> {
+        let inferred: Vec<_> = pairs.iter().map(|pair| self.infer(pair)).collect();
+        let open = pairs.into_iter().zip(&inferred).filter(|(_, order)| order.is_none());
+        let mut answers =
+            self.oracle.compare_all(open.map(|(pair, _)| pair).collect()).await.into_iter();
+        inferred.into_iter().filter_map(|order| order.or_else(|| answers.next())).collect()
+    }
+
+    fn infer(&self, (left, right): &(Word, Word)) -> Option<Ordering> {
+        let machine = &self.table.machine;
+        let firm_run = |word: &Word| {
+            let run = machine.run(word);
+            let is_firm = run.iter().take(word.len()).all(|&edge| machine.is_firm(edge));
+            (is_firm && run[run.len() - 1] < self.ledger.firm.len()).then_some(run)
+        };
+        let difference = self.scale.difference(firm_run(left)?, firm_run(right)?);
+        difference.order(&self.scale, &self.ledger.firm)
+    }
 }

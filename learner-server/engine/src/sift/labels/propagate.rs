@@ -1,0 +1,187 @@
+//! Bounds propagation that can be undone, and can say why it failed.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use ::quintic::Label;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::linear::Extreme;
+use super::{Core, Domain, Linear, Scale};
+use crate::sift::machine::Edge;
+use crate::solver::Relation;
+
+/// The domains of all edges under some facts and assumptions.
+pub(in crate::sift) struct Propagator<'a> {
+    scale: &'a Scale,
+    /// Each with the number of its fact.
+    constraints: Vec<(usize, &'a Linear)>,
+    watchers: FxHashMap<Edge, Vec<usize>>,
+    pub domains: Vec<Domain>,
+    trail: Vec<Narrowing>,
+    queued: Vec<bool>,
+    /// Terms looked at, for the meter.
+    pub work: u64,
+}
+
+struct Narrowing {
+    edge: Edge,
+    before: Domain,
+    /// The constraint that called for it, or `None` for an assumption.
+    cause: Option<usize>,
+}
+
+/// A constraint that cannot hold.
+pub(in crate::sift) struct Conflict(usize);
+
+/// The facts and the assumed edges from which something follows.
+#[derive(Default)]
+pub(super) struct Grounds {
+    pub facts: BTreeSet<usize>,
+    pub assumptions: BTreeSet<Edge>,
+}
+
+impl<'a> Propagator<'a> {
+    /// Narrows the domains as far as the constraints' bounds allow.
+    pub fn new(
+        scale: &'a Scale,
+        constraints: Vec<(usize, &'a Linear)>,
+        domains: Vec<Domain>,
+    ) -> Result<Self, Core> {
+        let mut watchers: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
+        for (index, (_, linear)) in constraints.iter().enumerate() {
+            for edge in linear.edges().filter(|&edge| domains[edge].pinned().is_none()) {
+                watchers.entry(edge).or_default().push(index);
+            }
+        }
+        let (all, queued) = (0..constraints.len(), vec![false; constraints.len()]);
+        let mut propagator =
+            Self { scale, constraints, watchers, domains, trail: Vec::new(), queued, work: 0 };
+        match propagator.propagate(all.collect()) {
+            Ok(()) => Ok(propagator),
+            Err(conflict) => Err(propagator.blame(&conflict).facts.into_iter().collect()),
+        }
+    }
+
+    /// Pins an edge to a label from its domain. After a conflict, [`Self::undo`] must follow.
+    pub fn assume(&mut self, edge: Edge, label: Label) -> Result<(), Conflict> {
+        self.narrow(edge, Domain::only(label), None);
+        self.propagate(self.watchers.get(&edge).into_iter().flatten().copied().collect())
+    }
+
+    /// Pins an edge to a label if bounds allow it, and otherwise changes nothing.
+    pub fn try_assume(&mut self, edge: Edge, label: Label) -> bool {
+        let mark = self.mark();
+        let fits = self.domains[edge].labels().contains(&label) && self.assume(edge, label).is_ok();
+        if !fits {
+            self.undo(mark);
+        }
+        fits
+    }
+
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        for narrowing in self.trail.drain(mark..).rev() {
+            self.domains[narrowing.edge] = narrowing.before;
+        }
+    }
+
+    fn narrow(&mut self, edge: Edge, domain: Domain, cause: Option<usize>) {
+        let before = std::mem::replace(&mut self.domains[edge], domain);
+        self.trail.push(Narrowing { edge, before, cause });
+    }
+
+    fn propagate(&mut self, mut queue: VecDeque<usize>) -> Result<(), Conflict> {
+        queue.iter().for_each(|&index| self.queued[index] = true);
+        while let Some(index) = queue.pop_front() {
+            self.queued[index] = false;
+            let Some(narrowed) = self.revise(self.constraints[index].1) else {
+                queue.iter().for_each(|&index| self.queued[index] = false);
+                return Err(Conflict(index));
+            };
+            for (edge, domain) in narrowed {
+                self.narrow(edge, domain, Some(index));
+                let watchers = self.watchers[&edge].iter();
+                queue.extend(
+                    watchers.filter(|&&other| !std::mem::replace(&mut self.queued[other], true)),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// The domains that a constraint narrows, or `None` if it cannot hold.
+    fn revise(&mut self, linear: &Linear) -> Option<Vec<(Edge, Domain)>> {
+        let (domains, relation) = (&self.domains, linear.relation());
+        let mut open =
+            linear.edges().enumerate().filter(|&(_, edge)| domains[edge].pinned().is_none());
+        self.work += 1;
+        if relation == Relation::NotEqual && open.clone().nth(1).is_some() {
+            return Some(Vec::new());
+        }
+        self.work += linear.edges().count() as u64;
+        let least = linear.extreme(self.scale, domains, false);
+        if open.clone().next().is_none() {
+            return relation.allows(least.order()).then(Vec::new);
+        }
+        let greatest = linear.extreme(self.scale, domains, true);
+        open.try_fold(Vec::new(), |mut narrowed, (term, edge)| {
+            let fits = |&label: &Label| supports(relation, &least, &greatest, term, label);
+            let low = domains[edge].labels().find(fits)?;
+            let high = (low + 1..=domains[edge].high).rfind(fits).unwrap_or(low);
+            if (Domain { low, high }) != domains[edge] {
+                narrowed.push((edge, Domain { low, high }));
+            }
+            Some(narrowed)
+        })
+    }
+
+    pub(super) fn blame(&mut self, conflict: &Conflict) -> Grounds {
+        let (fact, linear) = self.constraints[conflict.0];
+        let mut grounds = self.grounds(linear.edges());
+        grounds.facts.insert(fact);
+        grounds
+    }
+
+    /// Why these edges have the domains that they have.
+    pub(super) fn grounds(&mut self, edges: impl IntoIterator<Item = Edge>) -> Grounds {
+        let mut edges: FxHashSet<Edge> = edges.into_iter().collect();
+        let mut grounds = Grounds::default();
+        self.work += self.trail.len() as u64;
+        for &Narrowing { edge, cause, .. } in self.trail.iter().rev() {
+            match cause {
+                _ if !edges.contains(&edge) => {}
+                Some(index) => {
+                    let (fact, linear) = self.constraints[index];
+                    grounds.facts.insert(fact);
+                    edges.extend(linear.edges());
+                }
+                None => {
+                    grounds.assumptions.insert(edge);
+                    edges.remove(&edge);
+                }
+            }
+        }
+        grounds
+    }
+}
+
+/// Whether a relation can hold when one term has this label and the others do their best.
+fn supports(
+    relation: Relation,
+    least: &Extreme,
+    greatest: &Extreme,
+    term: usize,
+    label: Label,
+) -> bool {
+    match relation {
+        Relation::Less => least.order_with(term, label).is_lt(),
+        Relation::Greater => greatest.order_with(term, label).is_gt(),
+        Relation::Equal => {
+            least.order_with(term, label).is_le() && greatest.order_with(term, label).is_ge()
+        }
+        Relation::NotEqual => least.order_with(term, label).is_ne(),
+    }
+}

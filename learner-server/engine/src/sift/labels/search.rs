@@ -1,0 +1,156 @@
+//! Backtracking search for a labelling, jumping back to the choice that caused each dead end.
+
+use std::collections::BTreeSet;
+
+use ::quintic::Label;
+
+use super::propagate::Grounds;
+use super::{Core, Propagator};
+use crate::Stop;
+use crate::meter::Meter;
+use crate::sift::machine::{Edge, Machine};
+
+/// A label for every edge, or the facts that stood in the way.
+pub(in crate::sift) type Labelling = Result<Vec<Label>, Core>;
+
+/// How hard to look. With enough of both, the search is complete.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::sift) struct Effort {
+    pub dead_ends: u64,
+    /// How often an edge may get a label that no other edge into its target has, when it need not.
+    /// Each such label costs the hypothesis a Moore state.
+    pub novelties: usize,
+}
+
+struct Choice {
+    edge: Edge,
+    /// The labels left to try, best last, each with the novelties used if it is taken.
+    options: Vec<(Label, usize)>,
+    novelties: usize,
+    /// The earlier choices that had a part in ruling out this one's labels.
+    culprits: BTreeSet<Edge>,
+    mark: usize,
+    /// Every edge before this one was pinned when the choice was made.
+    cursor: Edge,
+}
+
+struct Search<'s, 'a> {
+    propagator: &'s mut Propagator<'a>,
+    machine: &'s Machine,
+    entering: Vec<Vec<Edge>>,
+    preferred: &'s [Label],
+    effort: Effort,
+    choices: Vec<Choice>,
+    /// The edges that have met dead ends, most recent first. They are chosen first.
+    troubled: Vec<Edge>,
+    core: BTreeSet<usize>,
+}
+
+impl Propagator<'_> {
+    /// Looks for a labelling near the preferred one, and leaves the domains as they were.
+    pub fn search(
+        &mut self,
+        machine: &Machine,
+        preferred: &[Label],
+        effort: Effort,
+        meter: &Meter,
+    ) -> Result<Labelling, Stop> {
+        let mark = self.mark();
+        let mut search = Search {
+            propagator: self,
+            machine,
+            entering: machine.entering(),
+            preferred,
+            effort,
+            choices: Vec::new(),
+            troubled: Vec::new(),
+            core: BTreeSet::new(),
+        };
+        let labelling = search.run(meter);
+        self.undo(mark);
+        labelling
+    }
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self, meter: &Meter) -> Result<Labelling, Stop> {
+        while let Some(choice) = self.next_choice() {
+            self.choices.push(choice);
+            if !self.take_next_option(meter)? {
+                return Ok(Err(self.core.iter().copied().collect()));
+            }
+        }
+        meter.spend(std::mem::take(&mut self.propagator.work))?;
+        Ok(Ok(self.propagator.domains.iter().map(|domain| domain.low).collect()))
+    }
+
+    fn next_choice(&self) -> Option<Choice> {
+        let domains = &self.propagator.domains;
+        let is_open = |&edge: &Edge| domains[edge].pinned().is_none();
+        let (cursor, used) =
+            self.choices.last().map_or((0, 0), |last| (last.cursor, last.novelties));
+        let cursor = (cursor..domains.len()).find(is_open)?;
+        let edge = self.troubled.iter().copied().find(is_open).unwrap_or(cursor);
+
+        let others = self.machine.target(edge).map_or(&[][..], |state| &self.entering[state]);
+        let mut familiar: Vec<Label> =
+            others.iter().filter_map(|&other| domains[other].pinned()).collect();
+        familiar.retain(|label| domains[edge].labels().contains(label));
+        let is_novel = |label| !familiar.is_empty() && !familiar.contains(&label);
+        let mut options: Vec<(Label, usize)> = domains[edge]
+            .labels()
+            .map(|label| (label, used + usize::from(is_novel(label))))
+            .collect();
+        options.retain(|&(_, novelties)| novelties <= self.effort.novelties);
+        options
+            .sort_by_key(|&(label, novelties)| (novelties, label.abs_diff(self.preferred[edge])));
+        options.reverse();
+
+        let is_cut_short = options.len() < domains[edge].labels().count();
+        let culprits =
+            self.choices.iter().take_while(|_| is_cut_short).map(|choice| choice.edge).collect();
+        Some(Choice {
+            edge,
+            options,
+            novelties: used,
+            culprits,
+            mark: self.propagator.mark(),
+            cursor,
+        })
+    }
+
+    /// Moves on to the next label that propagates, going back over earlier choices if need be.
+    fn take_next_option(&mut self, meter: &Meter) -> Result<bool, Stop> {
+        while let Some(choice) = self.choices.last_mut() {
+            self.propagator.undo(choice.mark);
+            let edge = choice.edge;
+            let grounds = if let Some((label, novelties)) = choice.options.pop() {
+                choice.novelties = novelties;
+                let Err(conflict) = self.propagator.assume(edge, label) else {
+                    return Ok(true);
+                };
+                self.propagator.blame(&conflict)
+            } else {
+                let mut grounds = self.propagator.grounds([edge]);
+                grounds.assumptions.append(&mut choice.culprits);
+                self.choices.pop();
+                self.troubled.retain(|&other| other != edge);
+                self.troubled.insert(0, edge);
+                grounds
+            };
+            self.jump_back(grounds);
+            meter.spend(std::mem::take(&mut self.propagator.work))?;
+            let Some(left) = self.effort.dead_ends.checked_sub(1) else { break };
+            self.effort.dead_ends = left;
+        }
+        Ok(false)
+    }
+
+    fn jump_back(&mut self, mut grounds: Grounds) {
+        self.core.extend(grounds.facts);
+        while self.choices.pop_if(|choice| !grounds.assumptions.remove(&choice.edge)).is_some() {}
+        if let Some(culprit) = self.choices.last_mut() {
+            culprit.culprits.extend(grounds.assumptions);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Asks a comparison on which two explanations of the facts disagree, before either is submitted.
+
+use std::collections::VecDeque;
+
+use ::quintic::{Label, Word};
+
+use super::Sift;
+use super::machine::Edge;
+use super::sketch::{Sketch, Walk, roughly};
+use super::test::Test;
+use crate::Stop;
+
+/// How many words are searched for a disagreement, in turn, so that short ones come first.
+const WORD_COUNTS: [usize; 3] = [16, 96, 600];
+/// The most anchors that are put in doubt.
+const DOUBTED_ANCHORS: usize = 16;
+
+impl Sift<'_> {
+    /// Tries the labellings in which an anchor has another label. Returns whether it asked.
+    pub(super) async fn separate_rivals(&mut self) -> Result<bool, Stop> {
+        // When comparisons reveal nothing more, looking for one after every refutation is waste.
+        if self.refutations > 4 && !self.refutations.is_power_of_two() {
+            return Ok(false);
+        }
+        let Some(question) = self.rival_question()? else { return Ok(false) };
+        self.oracle.compare_all(vec![question]).await;
+        self.update()
+    }
+
+    fn rival_question(&self) -> Result<Option<(Word, Word)>, Stop> {
+        let Ok(mut propagator) = self.ledger.propagator(false) else { return Ok(None) };
+        let (machine, mark) = (self.machine(), propagator.mark());
+        for &anchor in self.anchors.iter().rev().take(DOUBTED_ANCHORS) {
+            let mut labels: Vec<Label> = propagator.domains[anchor].labels().collect();
+            labels.sort_by_key(|label| label.abs_diff(self.beliefs[anchor]));
+            for label in labels.into_iter().skip(1).take(DOUBTED_ANCHORS) {
+                if !propagator.try_assume(anchor, label) {
+                    continue;
+                }
+                let rival =
+                    propagator.search(machine, &self.beliefs, self.effort(), &self.oracle.meter)?;
+                propagator.undo(mark);
+                if let Some(question) =
+                    rival.ok().and_then(|rival| self.separate_labellings(&rival))
+                {
+                    return Ok(Some(question));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn separate_labellings(&self, rival: &[Label]) -> Option<(Word, Word)> {
+        let ours = self.sketch(self.machine());
+        let theirs = Sketch { labels: rival, ..ours };
+        let differing = ours.machine.edges().filter(|&edge| rival[edge] != self.beliefs[edge]);
+        let source =
+            |edge: Edge| ours.machine.source(edge).map(|(state, _)| ours.machine.access(state));
+        let mut stems: Vec<Word> =
+            differing.take(8).filter_map(source).chain([Word::new()]).collect();
+        stems.sort_unstable();
+        stems.dedup();
+        disagreement([(ours, ours.start()), (theirs, theirs.start())], &stems)
+    }
+
+    /// Where the cover predicts that a test tells a copy from its original, asks. That finds a real
+    /// split or refutes the cover. Returns whether it learned anything.
+    pub(super) async fn separate_copies(&mut self) -> Result<bool, Stop> {
+        let Some(covers) = &self.covers else { return Ok(false) };
+        let sketch = self.sketch(covers.machine());
+        let separable = sketch.machine.copies().find_map(|copy| {
+            let sides = [copy, covers.original(copy)].map(|state| (sketch, Walk::from(state)));
+            let (left, right) = disagreement(sides, &[Word::new()])?;
+            let is_test = !self.scale.classifies || !(left.is_empty() || right.is_empty());
+            is_test.then(|| (sketch.machine.access(copy), Test::suffixes(left, right)))
+        });
+        let Some((prefix, test)) = separable else { return Ok(false) };
+        Ok(self.reconcile(&prefix, &test).await? | self.update()?)
+    }
+}
+
+/// Two short words, each a stem and some letters, that the two sides put in different orders.
+fn disagreement(sides: [(Sketch, Walk); 2], stems: &[Word]) -> Option<(Word, Word)> {
+    let mut queue: VecDeque<(Word, [Walk; 2])> = stems
+        .iter()
+        .map(|stem| (stem.clone(), sides.map(|(sketch, walk)| sketch.follow(walk, stem))))
+        .collect();
+    let letters = sides[0].0.machine.letters();
+    let mut words: Vec<(Word, [f64; 2])> = Vec::new();
+    for count in WORD_COUNTS {
+        // One letter alone would make the last word as long as the count.
+        let count = count.min(24 * letters.len() * letters.len() * stems.len());
+        while words.len() < count {
+            let (word, walks) = queue.pop_front()?;
+            for letter in letters
+                .clone()
+                .take(WORD_COUNTS[2].saturating_sub(words.len() + queue.len()).max(1))
+            {
+                let next = [0, 1].map(|side| sides[side].0.step(walks[side], letter));
+                queue.push_back(([&word[..], &[letter]].concat(), next));
+            }
+            words.push((word, walks.map(|walk| walk.gain)));
+        }
+        // If the two orders differ at all, they differ on some neighbours.
+        words.sort_by(|one, other| one.1[0].total_cmp(&other.1[0]));
+        let differ = |pair: &&[(Word, [f64; 2])]| {
+            roughly(pair[0].1[0], pair[1].1[0]) != roughly(pair[0].1[1], pair[1].1[1])
+        };
+        if let Some(pair) =
+            words.windows(2).filter(differ).min_by_key(|pair| pair[0].0.len() + pair[1].0.len())
+        {
+            return Some((pair[0].0.clone(), pair[1].0.clone()));
+        }
+    }
+    None
+}

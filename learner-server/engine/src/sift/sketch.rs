@@ -1,0 +1,78 @@
+//! Rough values under the present guess. They suggest questions, and prove nothing.
+
+use std::cmp::Ordering;
+
+use ::quintic::{Label, Letter};
+
+use super::labels::Scale;
+use super::machine::{Machine, START};
+use super::test::Test;
+
+/// A machine with a believed label on each edge. An edge with no target is taken to loop.
+#[derive(Clone, Copy)]
+pub(super) struct Sketch<'a> {
+    pub machine: &'a Machine,
+    pub labels: &'a [Label],
+    pub scale: &'a Scale,
+}
+
+/// A walk so far.
+#[derive(Clone, Copy)]
+pub(super) struct Walk {
+    pub state: usize,
+    /// What it has gained since it began.
+    pub gain: f64,
+    /// What the next label counts for.
+    pub weight: f64,
+}
+
+impl Walk {
+    pub fn from(state: usize) -> Self {
+        Self { state, gain: 0.0, weight: 1.0 }
+    }
+}
+
+impl Sketch<'_> {
+    /// The walk of the empty word, which gains the initial label.
+    pub fn start(&self) -> Walk {
+        self.pay(Walk::from(0), self.labels[START])
+    }
+
+    /// A walk that has paid one more label, and not moved.
+    pub fn pay(&self, walk: Walk, label: Label) -> Walk {
+        let kept = if self.scale.classifies { 0.0 } else { walk.gain };
+        let gain = kept + walk.weight * self.scale.size(label);
+        Walk { gain, weight: walk.weight * self.scale.discount, ..walk }
+    }
+
+    pub fn step(&self, walk: Walk, letter: Letter) -> Walk {
+        let edge = self.machine.edge(walk.state, letter);
+        let state = self.machine.target(edge).unwrap_or(walk.state);
+        Walk { state, ..self.pay(walk, self.labels[edge]) }
+    }
+
+    pub fn follow(&self, walk: Walk, word: &[Letter]) -> Walk {
+        word.iter().fold(walk, |walk, &letter| self.step(walk, letter))
+    }
+
+    pub fn gain(&self, state: usize, suffix: &[Letter]) -> f64 {
+        self.follow(Walk::from(state), suffix).gain
+    }
+
+    pub fn predict(&self, state: usize, test: &Test) -> Ordering {
+        match test {
+            Test::Suffixes(left, right) => roughly(self.gain(state, left), self.gain(state, right)),
+            Test::Against(left, fixed) => {
+                roughly(self.gain(state, left), self.follow(self.start(), fixed).gain)
+            }
+        }
+    }
+}
+
+/// Orders two rough values, taking what may be rounding for a tie.
+pub(super) fn roughly(one: f64, other: f64) -> Ordering {
+    if (one - other).abs() <= 1e-13 * (1.0 + one.abs() + other.abs()) {
+        return Ordering::Equal;
+    }
+    one.total_cmp(&other)
+}

@@ -1,0 +1,135 @@
+//! The outcomes of tests, and the states that each edge may therefore still lead to.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::machine::{Edge, Machine};
+use super::test::Test;
+
+/// A test's position in the [`Table`].
+pub(super) type TestId = usize;
+
+/// A sparse table with a row for each edge. A state's row is that of its entry.
+///
+/// Two rows are *apart* if some test has different outcomes in them, which proves that their words
+/// reach different states. An edge's candidates are the states from which it is not apart. An edge
+/// with none is a new state, so the states are apart pairwise and never outnumber the target's.
+pub(super) struct Table {
+    pub machine: Machine,
+    tests: Vec<Test>,
+    ids: FxHashMap<Test, TestId>,
+    /// Sorted by test.
+    rows: Vec<Vec<(TestId, Ordering)>>,
+    /// For each test, the edges that had no proven target when they took it.
+    columns: Vec<Vec<(Edge, Ordering)>>,
+    /// Sorted. Unused for firm edges.
+    candidates: Vec<Vec<usize>>,
+    /// For each state, how many of the tests have been tried on it by inference.
+    pub inferred: Vec<usize>,
+}
+
+impl Table {
+    pub fn new(inputs: usize) -> Self {
+        let machine = Machine::new(inputs);
+        let edges = machine.edges().len();
+        Self {
+            machine,
+            tests: Vec::new(),
+            ids: FxHashMap::default(),
+            rows: vec![Vec::new(); edges],
+            columns: Vec::new(),
+            candidates: vec![vec![0]; edges],
+            inferred: vec![0],
+        }
+    }
+
+    pub fn tests(&self) -> &[Test] {
+        &self.tests
+    }
+
+    pub fn register(&mut self, test: Test) -> TestId {
+        *self.ids.entry(test).or_insert_with_key(|test| {
+            self.tests.push(test.clone());
+            self.columns.push(Vec::new());
+            self.tests.len() - 1
+        })
+    }
+
+    pub fn row(&self, edge: Edge) -> &[(TestId, Ordering)] {
+        &self.rows[edge]
+    }
+
+    pub fn state_row(&self, state: usize) -> &[(TestId, Ordering)] {
+        self.row(self.machine.entry(state))
+    }
+
+    pub fn outcome(&self, edge: Edge, test: TestId) -> Option<Ordering> {
+        find(&self.rows[edge], test)
+    }
+
+    pub fn has_taken(&self, edge: Edge, test: &Test) -> bool {
+        self.ids.get(test).is_some_and(|&test| self.outcome(edge, test).is_some())
+    }
+
+    pub fn candidates(&self, edge: Edge) -> &[usize] {
+        &self.candidates[edge]
+    }
+
+    /// The edges whose targets are not proven.
+    pub fn guessed_edges(&self) -> impl Iterator<Item = Edge> {
+        self.machine.edges().filter(|&edge| !self.machine.is_firm(edge))
+    }
+
+    pub fn record(&mut self, edge: Edge, test: TestId, outcome: Ordering) {
+        let Err(place) = self.rows[edge].binary_search_by_key(&test, |&(test, _)| test) else {
+            return;
+        };
+        self.rows[edge].insert(place, (test, outcome));
+        match self.machine.target(edge) {
+            Some(state) if self.machine.is_firm(edge) => {
+                for &(other, _) in
+                    self.columns[test].iter().filter(|(_, theirs)| *theirs != outcome)
+                {
+                    if let Ok(place) = self.candidates[other].binary_search(&state) {
+                        self.candidates[other].remove(place);
+                    }
+                }
+            }
+            _ => {
+                self.columns[test].push((edge, outcome));
+                self.candidates[edge].retain(|&state| {
+                    find(&self.rows[self.machine.entry(state)], test)
+                        .is_none_or(|theirs| theirs == outcome)
+                });
+                self.candidates[edge].shrink_to_fit();
+            }
+        }
+    }
+
+    /// Makes a state of each edge that is apart from all states.
+    pub fn promote_strangers(&mut self) {
+        for entry in self.machine.edges() {
+            if self.machine.is_firm(entry) || !self.candidates[entry].is_empty() {
+                continue;
+            }
+            let state = self.machine.add_state(entry);
+            self.inferred.push(0);
+            for (edge, row) in self.rows.iter().enumerate() {
+                if !self.machine.is_firm(edge) && !are_apart(row, &self.rows[entry]) {
+                    self.candidates[edge].push(state);
+                }
+            }
+            self.rows.resize(self.machine.edges().len(), Vec::new());
+            self.candidates.resize(self.rows.len(), self.machine.states().collect());
+        }
+    }
+}
+
+fn find(row: &[(TestId, Ordering)], test: TestId) -> Option<Ordering> {
+    row.binary_search_by_key(&test, |&(test, _)| test).ok().map(|place| row[place].1)
+}
+
+fn are_apart(one: &[(TestId, Ordering)], other: &[(TestId, Ordering)]) -> bool {
+    one.iter().any(|&(test, outcome)| find(other, test).is_some_and(|theirs| theirs != outcome))
+}
