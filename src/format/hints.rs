@@ -45,7 +45,7 @@ impl Hints {
     }
 
     fn parse(text: &str) -> Result<Self, Box<dyn std::error::Error>> {
-        let comment: Comment = serde_json::from_str(&json::quote_scalars(text))?;
+        let comment: Comment = serde_json::from_str(&json::normalise(text))?;
         Ok(Self {
             valuation: comment.valuation.as_ref().map(Valuation::try_from).transpose()?,
             outputs: comment.outputs.iter().map(|it| parse_label(it)).collect::<Result<_, _>>()?,

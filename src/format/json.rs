@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use serde_json::value::RawValue;
 
 use super::ReadError;
-use super::text::{closing_quote, line_at};
+use super::text::{closing_quote, comment_length, line_at};
 use crate::{Alphabet, Automaton, Error, Valuation, parse_value, proto};
 
 type Fields<'a> = HashMap<String, &'a RawValue>;
 
 pub(super) fn read(text: &str) -> Result<Automaton, ReadError> {
-    let text = quote_scalars(text);
+    let text = normalise(text);
     let line_of =
         |part: &RawValue| line_at(&text, part.get().as_ptr().addr() - text.as_ptr().addr());
     let mut object: &RawValue = serde_json::from_str(&text).map_err(|error| syntax(1, &error))?;
@@ -46,44 +46,64 @@ pub(super) fn one_line(value: &impl serde::Serialize) -> String {
     pretty.lines().map(spaced).collect()
 }
 
-/// Puts every number and string in double quotes, keeping each on its line.
+/// Makes strict JSON of what people type, with every line where it was.
 ///
-/// Proto3 JSON takes a string wherever it takes a number, so no number passes through a float.
-pub(super) fn quote_scalars(text: &str) -> String {
+/// Numbers are quoted too. Proto3 JSON takes a string wherever it takes a number, and so none
+/// passes through a float.
+pub(super) fn normalise(text: &str) -> String {
     let mut json = String::with_capacity(text.len());
-    let mut characters = text.chars().peekable();
-    while let Some(first) = characters.next() {
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let mut length = first.len_utf8();
         if let Some(closing) = closing_quote(first) {
-            json.push('"');
-            while let Some(character) = characters.next() {
-                match character {
-                    '\\' if characters.next_if_eq(&'\'').is_some() => json.push('\''),
-                    '\\' => json.extend(std::iter::once('\\').chain(characters.next())),
-                    _ if character == closing => break,
-                    '"' => json.push_str("\\\""),
-                    _ => json.push(character),
-                }
-            }
-            json.push('"');
+            length += requote(&rest[length..], closing, &mut json);
         } else if first == '-' || first.is_ascii_digit() {
-            let mut number = String::from(first);
-            let in_number = |next: &char| next.is_ascii_digit() || "+-.eE/".contains(*next);
-            number.extend(std::iter::from_fn(|| characters.next_if(in_number)));
+            let in_number = |it: char| it.is_ascii_digit() || "+-.eE".contains(it);
+            length = rest.len() - rest.trim_start_matches(in_number).len();
             // Tools that hold every number as a float write the index 2 as 2.0.
-            let whole = number.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok());
-            json.extend(["\"", whole.unwrap_or(&number), "\""]);
+            let whole = rest[..length].strip_suffix(".0").filter(|it| it.parse::<u32>().is_ok());
+            json.extend(["\"", whole.unwrap_or(&rest[..length]), "\""]);
+        } else if let Some(comment) = comment_length(rest) {
+            length = comment;
+            json.extend(rest[..length].matches('\n'));
+        } else if rest.starts_with("/*") {
+            return json + rest;
+        } else if first == ',' && rest[1..].trim_start().starts_with([']', '}']) {
+            json.push(' ');
         } else {
             json.push(if first != '\n' && first.is_whitespace() { ' ' } else { first });
         }
+        rest = &rest[length..];
     }
     json
+}
+
+/// Copies a string in double quotes, given what follows its opening quote. Gives the bytes used.
+fn requote(text: &str, closing: char, json: &mut String) -> usize {
+    let mut characters = text.chars();
+    json.push('"');
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => match characters.next() {
+                Some('\'') => json.push('\''),
+                escaped => json.extend(std::iter::once('\\').chain(escaped)),
+            },
+            _ if character == closing => break,
+            '"' => json.push_str("\\\""),
+            _ => json.push(character),
+        }
+    }
+    json.push('"');
+    text.len() - characters.as_str().len()
 }
 
 fn syntax(first_line: usize, error: &serde_json::Error) -> ReadError {
     let message = error.to_string();
     // Quoting has moved the columns.
     let cause = match message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause) {
-        "invalid digit found in string" => "a state's index must be a whole number, from 0",
+        cause if cause.starts_with("invalid digit") || cause.contains("untagged enum") => {
+            "a state's index must be a whole number, from 0"
+        }
         cause => cause,
     };
     let cause: String = cause.chars().take(200).collect();

@@ -48,12 +48,19 @@ pub struct Loaded {
 /// Reads the file at `path`. Its content decides the format, not its name.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, ReadError> {
     let path = path.as_ref();
-    parse_text(&read_text(path)?, options).map_err(|error| error.in_file(path))
+    text::read_bytes(path)
+        .and_then(|bytes| parse(&bytes, options))
+        .map_err(|error| error.in_file(path))
 }
 
 /// Reads the content of a file.
 pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, ReadError> {
-    parse_text(&decode(bytes)?, options)
+    match decode(bytes) {
+        Ok(text) => parse_text(&text, options),
+        Err(error) => text::without_legacy_comments(bytes)
+            .and_then(|text| parse_text(&text, options).ok())
+            .ok_or(error),
+    }
 }
 
 fn parse_text(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {

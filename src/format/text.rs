@@ -14,12 +14,28 @@ use crate::limits::MAX_FILE_BYTES;
 /// Reads a text file with [`decode`], and refuses one over the limit without reading it all.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, ReadError> {
     let path = path.as_ref();
+    read_bytes(path).and_then(|bytes| decode(&bytes)).map_err(|error| error.in_file(path))
+}
+
+/// A file's bytes, or enough of them for [`decode`] to refuse it.
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(ReadError::new)
-        .and_then(|_| decode(&bytes))
-        .map_err(|error| error.in_file(path))
+    let file = File::open(path).map_err(ReadError::new)?;
+    file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(ReadError::new)?;
+    Ok(bytes)
+}
+
+/// The text with each line cut where it stops being UTF-8, if that is only ever in a comment.
+///
+/// A comment mark that is really in a string leaves the string open, so that parsing fails.
+pub(super) fn without_legacy_comments(bytes: &[u8]) -> Option<String> {
+    let line = |line: &[u8]| match utf8(line) {
+        Ok(whole) => Some(whole),
+        Err(valid) => (valid.contains('#') || valid.contains("//")).then(|| valid + "\n"),
+    };
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    let text: String = lines.map(line).collect::<Option<_>>()?;
+    decode(text.as_bytes()).ok().filter(|_| bytes.len() <= MAX_FILE_BYTES)
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, drops byte-order marks, and ends every line with `\n`.

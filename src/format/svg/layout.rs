@@ -1,11 +1,11 @@
 //! Where each state, caption and curve goes.
 //!
-//! States sit on the even rows, by their distance from the start. Captions sit on the odd rows,
+//! States sit on the even rows, roughly by distance from the start. Captions sit on the odd rows,
 //! and an edge takes a place in each row that it passes, so nothing is drawn over anything else.
 
 use std::collections::VecDeque;
 
-use super::caption::{Caption, shorten, text_width};
+use super::caption::{Caption, LINE_HEIGHT, shorten, text_width};
 use super::layers::Layers;
 use crate::Automaton;
 use crate::format::bundles;
@@ -37,10 +37,8 @@ pub(super) struct Edge {
     pub to: usize,
     pub caption: Caption,
     pub caption_centre: Point,
-    /// The curve passes these points vertically, except that it turns back at a flat edge's caption.
+    /// What the curve passes through.
     pub points: Vec<Point>,
-    /// Whether both states are in one row.
-    pub flat: bool,
     /// The slots from state to state. The second is the caption's.
     route: Vec<usize>,
 }
@@ -51,10 +49,12 @@ impl Layout {
         let mut layout = Self { size: (0.0, 0.0), states: Vec::new(), edges: Vec::new() };
         // A state's slot has the state's own index.
         let mut layers = Layers::default();
-        for (state, depth) in depths(automaton).into_iter().enumerate() {
+        let neighbours = neighbours(automaton);
+        for (state, depth) in depths(automaton, &neighbours).into_iter().enumerate() {
             let name = text_width(&shorten(&automaton.states()[state].name));
             let label = text_width(&automaton.output(state).to_string()) * 1.25;
-            let width = (name.max(label) + 22.0).max(56.0);
+            let ports = (neighbours[state].len() as f64 * 11.0).min(200.0);
+            let width = (name.max(label) + 22.0).max(56.0).max(ports);
             layers.add(2 * depth, width + 10.0, STATE_HEIGHT);
             layout.states.push(StateBox { centre: (0.0, 0.0), width, self_loop: None });
         }
@@ -82,8 +82,8 @@ impl Layout {
             return;
         }
         let (start, end) = (layers.slots[from].row, layers.slots[to].row);
-        let rows: Vec<usize> = match start <= end {
-            true => (start + 1..end.max(start + 2)).collect(),
+        let rows: Vec<usize> = match start < end {
+            true => (start + 1..end).collect(),
             false => (end + 1..start).rev().collect(),
         };
         let mut route = vec![from, layers.add(rows[0], caption.width(), caption.height())];
@@ -91,15 +91,7 @@ impl Layout {
         route.push(to);
         route.windows(2).for_each(|pair| layers.link(pair[0], pair[1]));
         let (caption_centre, points) = Default::default();
-        self.edges.push(Edge {
-            from,
-            to,
-            caption,
-            caption_centre,
-            points,
-            flat: start == end,
-            route,
-        });
+        self.edges.push(Edge { from, to, caption, caption_centre, points, route });
     }
 
     /// Turns rows and slots into coordinates.
@@ -133,7 +125,7 @@ impl Layout {
         }
         for edge in &mut self.edges {
             edge.caption_centre = centre(edge.route[1]);
-            let down = slots[edge.from].row <= slots[edge.to].row;
+            let down = slots[edge.from].row < slots[edge.to].row;
             let port = |state: usize, below: bool| {
                 let (x, y) = centre(state);
                 (x, y + STATE_HEIGHT / if below { 2.0 } else { -2.0 })
@@ -141,13 +133,14 @@ impl Layout {
             edge.points.push(port(edge.from, down));
             for &slot in &edge.route[1..edge.route.len() - 1] {
                 let ((x, middle), (top, bottom)) = (centre(slot), bands[slots[slot].row]);
-                edge.points.extend(match (edge.flat, down) {
-                    (true, _) => vec![(x, middle)],
-                    (false, true) => vec![(x, top), (x, bottom)],
-                    (false, false) => vec![(x, bottom), (x, top)],
+                // An edge may cross a thin row at a slant, but must keep to its lane in a tall one.
+                edge.points.extend(match down {
+                    _ if bottom - top < 2.0 * LINE_HEIGHT => vec![(x, middle)],
+                    true => vec![(x, top), (x, bottom)],
+                    false => vec![(x, bottom), (x, top)],
                 });
             }
-            edge.points.push(port(edge.to, edge.flat || !down));
+            edge.points.push(port(edge.to, !down));
         }
     }
 
@@ -173,17 +166,35 @@ impl Layout {
     }
 }
 
-/// Each state's distance from the start. States out of reach begin again from the top.
-fn depths(automaton: &Automaton) -> Vec<usize> {
+/// The far end of each merged edge into or out of each state, leaving out loops.
+fn neighbours(automaton: &Automaton) -> Vec<Vec<usize>> {
+    let mut neighbours = vec![Vec::new(); automaton.states().len()];
+    for from in 0..neighbours.len() {
+        for to in bundles(automaton, from).into_keys().filter(|&to| to != from) {
+            neighbours[from].push(to);
+            neighbours[to].push(from);
+        }
+    }
+    neighbours
+}
+
+/// Puts each state below the one that first leads to it, and never level with a neighbour.
+///
+/// States out of reach begin again from the top.
+fn depths(automaton: &Automaton, neighbours: &[Vec<usize>]) -> Vec<usize> {
     let states = automaton.states();
     let mut depths = vec![None; states.len()];
     for root in std::iter::once(automaton.initial()).chain(0..states.len()) {
         let mut open = VecDeque::from([(root, 0)]);
-        while let Some((state, depth)) = open.pop_front() {
-            if depths[state].is_none() {
-                depths[state] = Some(depth);
-                open.extend(states[state].next.iter().map(|&next| (next, depth + 1)));
+        while let Some((state, mut depth)) = open.pop_front() {
+            if depths[state].is_some() {
+                continue;
             }
+            while neighbours[state].iter().any(|&it| depths[it] == Some(depth)) {
+                depth += 1;
+            }
+            depths[state] = Some(depth);
+            open.extend(states[state].next.iter().map(|&next| (next, depth + 1)));
         }
     }
     depths.into_iter().flatten().collect()

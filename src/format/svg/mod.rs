@@ -91,15 +91,23 @@ fn curve(edge: &Edge) -> String {
     let (tip, direction) = (points[last], (points[last].1 - points[last - 1].1).signum());
     points[last].1 -= direction * ARROW_LENGTH;
 
+    // How far the curve moves sideways for each step down. It is upright where it turns or ends.
+    let slope = |from: Point, to: Point| (to.0 - from.0) / (to.1 - from.1);
+    let bend = |three: &[Point]| {
+        let (before, after) = (slope(three[0], three[1]), slope(three[1], three[2]));
+        let gentler = before.abs().min(after.abs()).min(1.0);
+        if before * after > 0.0 { gentler.copysign(before) * 1.5 } else { 0.0 }
+    };
+    let leans: Vec<f64> =
+        [0.0].into_iter().chain(points.windows(3).map(bend)).chain([0.0]).collect();
+
     let mut path = format!("M{}", at(points[0]));
-    if let (true, &[from, turn, to]) = (edge.flat, points.as_slice()) {
-        path += &format!("Q{} {}", at((from.0, turn.1)), at(turn));
-        path += &format!("Q{} {}", at((to.0, turn.1)), at(to));
-    } else {
-        for (&from, &to) in points.iter().zip(&points[1..]) {
-            let middle = (from.1 + to.1) / 2.0;
-            path += &format!("C{} {} {}", at((from.0, middle)), at((to.0, middle)), at(to));
-        }
+    for (pair, lean) in points.windows(2).zip(leans.windows(2)) {
+        let (from, to) = (pair[0], pair[1]);
+        let reach = (to.1 - from.1) * 0.45;
+        let leave = (from.0 + lean[0] * reach, from.1 + reach);
+        let arrive = (to.0 - lean[1] * reach, to.1 - reach);
+        path += &format!("C{} {} {}", at(leave), at(arrive), at(to));
     }
     arrow(&path, tip, (0.0, direction))
 }

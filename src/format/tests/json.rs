@@ -34,6 +34,13 @@ fn the_automaton_of_a_study_is_read() {
 }
 
 #[test]
+fn comments_and_trailing_commas_are_allowed() {
+    let text = format!("// it's a switch\n{}", SWITCH.replace("]}\n", "], /* on */ \"x\": 1},\n"));
+    assert_refused(&text, Some(9), "unknown field `x`");
+    assert_eq!(load(&text.replace("/* on */ \"x\": 1", "")).automaton, load(SWITCH).automaton);
+}
+
+#[test]
 fn errors_give_the_line() {
     for (old, new, line, cause) in [
         (r#""1/2""#, r#""3/2""#, 2, "gamma is 3/2"),
@@ -45,7 +52,7 @@ fn errors_give_the_line() {
         (r#""0", "next": [1, 0]"#, r#""0", "next": [1, -1]"#, 7, "whole number"),
         (r#""0", "next": [1, 0]"#, r#""0", "next": [1, 2]"#, 7, "goes to state 2"),
         (r#""1/10", "next""#, r#""7", "next""#, 8, "label 7"),
-        ("]}\n", "]},\n", 9, "not an automaton in JSON"),
+        ("]},\n", "]}\n", 8, "not an automaton in JSON"),
     ] {
         assert_refused(&SWITCH.replace(old, new), Some(line), cause);
     }

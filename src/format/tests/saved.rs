@@ -39,10 +39,17 @@ fn every_way_of_saving_gives_the_same_automaton() {
 }
 
 #[test]
-fn a_legacy_code_page_is_refused_with_its_line() {
-    let latin1: Vec<u8> = dot::LAMP.chars().map(|it| it as u8).collect();
-    let error = decode(&latin1).unwrap_err().to_string();
-    assert_eq!(error, "line 4: this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+fn a_legacy_code_page_is_refused_with_its_line_unless_only_comments_use_it() {
+    let read = |text: &str| {
+        let latin1: Vec<u8> = text.chars().map(|it| it as u8).collect();
+        let loaded = parse(&latin1, &ReadOptions::default());
+        loaded.map(|loaded| loaded.automaton).map_err(|error| error.to_string())
+    };
+    let refusal = Err("line 4: this is not UTF-8 or UTF-16 text; save the file as UTF-8".into());
+    assert_eq!(read(dot::LAMP), refusal);
+    assert_eq!(read(&dot::LAMP.replace("café", "#café")), refusal);
+    let commented = reward_machine::KEY.replace("initial state", "état initial");
+    assert_eq!(read(&commented), Ok(load(&commented).automaton));
 }
 
 #[test]
