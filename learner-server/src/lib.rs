@@ -1,1 +1,29 @@
 //! The Quintic learner server.
+//!
+//! This library is internal to the `quintic-server` binary and its tests. Start at [`Server`].
+//!
+//! From the inside out: `study` is the logic, with no I/O; `store` is the database; `runner` joins
+//! the two in one task for each study; [`Service`] checks roles and limits; `grpc` is a shell over it.
+
+mod access;
+mod clock;
+mod error;
+mod grpc;
+mod limits;
+mod metrics;
+mod ops;
+mod options;
+mod runner;
+mod server;
+mod service;
+mod store;
+mod study;
+mod tls;
+
+pub use access::Caller;
+pub use error::Error;
+pub use options::Options;
+pub use server::Server;
+pub use service::Service;
+pub use store::{Copied, Database, copy_studies};
+pub use study::Progress;

@@ -118,6 +118,7 @@ fn answer(record: &AnswerRecord) -> String {
             None => format!("{} is a counterexample", spell(&example.word)),
         },
         Some(Kind::Acceptance(_)) => "a hypothesis is right".into(),
+        Some(Kind::Pass(_)) => "cannot tell whether a hypothesis is right".into(),
         None => "something newer than this client".into(),
     };
     printable(&format!("answer {} by {}: {claim}", record.id, record.teacher))

@@ -1,0 +1,6 @@
+//! One file for each command.
+
+pub mod completions;
+pub mod health;
+pub mod migrate;
+pub mod serve;

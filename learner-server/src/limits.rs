@@ -1,0 +1,36 @@
+//! Bounds on requests, beside those that `quintic::limits` puts on words and automata.
+
+use crate::error::{Error, Result};
+
+pub const MAX_MESSAGE_BYTES: usize = 8 << 20;
+pub const MAX_NAME_BYTES: usize = 128;
+pub const MAX_DESCRIPTION_BYTES: usize = 4096;
+/// Every `Study` message carries the settings, and stock clients refuse messages over 4 MiB.
+pub const MAX_SETTINGS_BYTES: usize = 2 << 20;
+pub const MAX_LEAD: usize = 100;
+pub const MAX_AUDIT_TESTS: usize = 1_000_000;
+pub const MAX_TEACHERS: usize = 1000;
+pub const MAX_CAPACITY: usize = 1024;
+pub const MIN_LEASE_MS: u32 = 100;
+pub const MAX_LEASE_MS: u32 = 24 * 60 * 60 * 1000;
+pub const MAX_WAIT_MS: usize = 60_000;
+pub const MAX_ANSWERS_PER_CALL: usize = 10_000;
+
+pub fn within(what: &'static str, found: usize, limit: usize) -> Result<()> {
+    if found > limit {
+        return Err(quintic::Error::OverLimit { what, found, limit }.into());
+    }
+    Ok(())
+}
+
+/// Checks the name of a study or a teacher.
+pub fn check_name(whose: &str, name: &str) -> Result<()> {
+    if name.trim().is_empty() {
+        return Err(Error::Invalid(format!("the {whose} needs a name")));
+    }
+    within("bytes in a name", name.len(), MAX_NAME_BYTES)?;
+    if name.chars().any(char::is_control) {
+        return Err(Error::Invalid(format!("the {whose}'s name {name:?} has a control character")));
+    }
+    Ok(())
+}

@@ -1,0 +1,105 @@
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use clap::value_parser;
+
+use crate::limits::{MAX_LEASE_MS, MIN_LEASE_MS};
+use crate::store::Database;
+
+const DEFAULT_LEASE_MS: u32 = 60_000;
+const DEFAULT_MAX_STREAMS: u32 = 10_000;
+const DEFAULT_MAX_STUDIES: u32 = 100_000;
+
+/// How to run a server. It holds secrets, so it is not `Debug`.
+#[derive(Clone, clap::Args)]
+#[non_exhaustive]
+pub struct Options {
+    /// The address for gRPC and the web page. Port 0 picks a free one
+    #[arg(long, env = "QUINTIC_LISTEN", value_name = "HOST:PORT", default_value = "127.0.0.1:50051", value_parser = resolve)]
+    pub listen: SocketAddr,
+
+    /// A SQLite file, a postgres:// URL, or :memory: to keep nothing
+    #[arg(long, env = "QUINTIC_DB", hide_env_values = true, default_value = "quintic.db")]
+    pub db: Database,
+
+    /// A second address that serves only /healthz, /readyz and /metrics, with no TLS and no tokens
+    #[arg(long, env = "QUINTIC_OPS_LISTEN", value_name = "HOST:PORT", value_parser = resolve)]
+    pub ops_listen: Option<SocketAddr>,
+
+    /// A bearer token that may do everything. Repeat it, or separate several with commas
+    #[arg(
+        long,
+        env = "QUINTIC_ADMIN_TOKEN",
+        hide_env_values = true,
+        value_name = "TOKEN",
+        value_delimiter = ','
+    )]
+    pub admin_token: Vec<String>,
+
+    /// A bearer token that may read and teach one study. Repeat it for more studies
+    #[arg(
+        long,
+        env = "QUINTIC_TEACHER_TOKEN",
+        hide_env_values = true,
+        value_name = "TOKEN:STUDY",
+        value_delimiter = ','
+    )]
+    pub teacher_token: Vec<String>,
+
+    /// Listen beyond loopback with neither tokens nor client certificates
+    #[arg(long, env = "QUINTIC_ALLOW_UNAUTHENTICATED", value_parser = BoolishValueParser::new())]
+    pub allow_unauthenticated: bool,
+
+    /// Serve TLS with this PEM certificate chain
+    #[arg(long, env = "QUINTIC_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    pub tls_cert: Option<PathBuf>,
+
+    /// The PEM private key of --tls-cert
+    #[arg(long, env = "QUINTIC_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    pub tls_key: Option<PathBuf>,
+
+    /// Admit only clients with a certificate from this PEM authority (mutual TLS)
+    #[arg(long, env = "QUINTIC_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    pub tls_client_ca: Option<PathBuf>,
+
+    /// How long a lease lasts, unless the teacher asks for another time
+    #[arg(long, env = "QUINTIC_LEASE_MS", value_name = "N", default_value_t = DEFAULT_LEASE_MS)]
+    #[arg(value_parser = value_parser!(u32).range(i64::from(MIN_LEASE_MS)..=i64::from(MAX_LEASE_MS)))]
+    pub lease_ms: u32,
+
+    /// The most open streams on this replica
+    #[arg(long, env = "QUINTIC_MAX_STREAMS", value_name = "N", default_value_t = DEFAULT_MAX_STREAMS)]
+    pub max_streams: u32,
+
+    /// The most studies in the database
+    #[arg(long, env = "QUINTIC_MAX_STUDIES", value_name = "N", default_value_t = DEFAULT_MAX_STUDIES)]
+    pub max_studies: u32,
+}
+
+impl Options {
+    /// A free loopback port and a database in memory, whatever the environment says.
+    pub fn ephemeral() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 0).into(),
+            db: Database::Memory,
+            ops_listen: None,
+            admin_token: Vec::new(),
+            teacher_token: Vec::new(),
+            allow_unauthenticated: false,
+            tls_cert: None,
+            tls_key: None,
+            tls_client_ca: None,
+            lease_ms: DEFAULT_LEASE_MS,
+            max_streams: DEFAULT_MAX_STREAMS,
+            max_studies: DEFAULT_MAX_STUDIES,
+        }
+    }
+}
+
+fn resolve(address: &str) -> Result<SocketAddr, String> {
+    let mut found = address
+        .to_socket_addrs()
+        .map_err(|error| format!("{error}; write it like 127.0.0.1:50051"))?;
+    found.next().ok_or_else(|| "the host has no address".into())
+}

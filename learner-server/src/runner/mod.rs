@@ -1,0 +1,220 @@
+//! One task for each loaded study. It joins the study to the database, the engine and the clock.
+
+mod command;
+mod engines;
+mod registry;
+mod teachers;
+mod turn;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use quintic::proto::StudyState;
+use tokio::sync::{mpsc, watch};
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep_until};
+use tracing::Instrument;
+
+pub use self::command::{Command, Handle, Outbox, Poll, Submission, interrupted};
+use self::command::{Edit, Read};
+pub use self::registry::Registry;
+use self::teachers::Teachers;
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::store::{StoredDesk, StudyId};
+use crate::study::{Desk, Settings, Study, Thought};
+
+/// How long a study that nobody uses stays loaded.
+const IDLE: Duration = Duration::from_secs(300);
+const RETRY: Duration = Duration::from_millis(500);
+/// How long reads wait for a replay, so that they can say more than "thinking".
+const REPLAY_PATIENCE: Duration = Duration::from_secs(2);
+const COMMANDS_AT_ONCE: usize = 4096;
+
+type Inbox = mpsc::UnboundedReceiver<Command>;
+
+struct Runner {
+    registry: Arc<Registry>,
+    id: StudyId,
+    study: Study,
+    /// The pages of the log that `study` has taken in.
+    pages: i64,
+    desk: Desk,
+    stored_desk: StoredDesk,
+    /// Whether the database must be read before anything is decided.
+    stale: bool,
+    /// At most one job.
+    thinking: JoinSet<Thought>,
+    /// Until then, reads wait for the replay.
+    patience: Option<Instant>,
+
+    teachers: Teachers,
+    answers: VecDeque<Submission>,
+    edits: VecDeque<Edit>,
+    reads: Vec<Read>,
+    changed: watch::Sender<bool>,
+    /// What watchers last heard of: the pages, the state and the number of teachers.
+    reported: (i64, StudyState, usize),
+}
+
+impl Runner {
+    async fn serve(
+        registry: Arc<Registry>,
+        id: StudyId,
+        mut inbox: Inbox,
+        changed: watch::Sender<bool>,
+    ) {
+        let stopping = registry.stopping.subscribe();
+        registry.metrics.studies_loaded.inc();
+        let ended = match Self::load(registry.clone(), id, changed).await {
+            Ok(runner) => {
+                let span = tracing::info_span!(parent: None, "study", name = ?runner.study.name);
+                runner.run(&mut inbox, stopping.clone()).instrument(span).await
+            }
+            Err(error) => Err(error),
+        };
+        inbox.close();
+        registry.forget(id);
+        registry.metrics.studies_loaded.dec();
+        if let Err(error) = ended {
+            while let Some(command) = inbox.recv().await {
+                command.refuse(error.clone());
+            }
+        }
+    }
+
+    async fn load(
+        registry: Arc<Registry>,
+        id: StudyId,
+        changed: watch::Sender<bool>,
+    ) -> Result<Self> {
+        let row = registry.store.study(id).await?.ok_or_else(deleted)?;
+        let settings = Settings::new(row.settings).map_err(Error::unreadable)?;
+        Ok(Self {
+            registry,
+            id,
+            study: Study::new(row.name, settings, row.created),
+            pages: 0,
+            desk: Desk::default(),
+            stored_desk: StoredDesk::default(),
+            stale: true,
+            thinking: JoinSet::new(),
+            patience: None,
+            teachers: Teachers::default(),
+            answers: VecDeque::new(),
+            edits: VecDeque::new(),
+            reads: Vec::new(),
+            changed,
+            reported: (0, StudyState::Unspecified, 0),
+        })
+    }
+
+    async fn run(mut self, inbox: &mut Inbox, mut stopping: watch::Receiver<bool>) -> Result<()> {
+        let mut commands = Vec::new();
+        let mut last_used = Instant::now();
+        while !*stopping.borrow_and_update() {
+            let deadline = match self.turn().await {
+                Ok(()) => self.next_deadline().min(last_used + IDLE),
+                Err(error @ Error::Unavailable(_)) => {
+                    tracing::error!(%error, "turning the study's callers away");
+                    self.registry.metrics.store_failures.inc();
+                    self.turn_away(&error);
+                    self.stale = true;
+                    Instant::now() + RETRY
+                }
+                Err(error) => {
+                    self.turn_away(&error);
+                    return Err(error);
+                }
+            };
+            tokio::select! {
+                _ = inbox.recv_many(&mut commands, COMMANDS_AT_ONCE) => {
+                    // Other replicas' news alone is no reason to stay loaded.
+                    if commands.iter().any(|command| !matches!(command, Command::Refresh)) {
+                        last_used = Instant::now();
+                    }
+                    commands.drain(..).for_each(|command| self.accept(command));
+                }
+                Some(Ok(thought)) = self.thinking.join_next() => self.study.handle_thought(thought),
+                () = sleep_until(deadline) => {}
+                _ = stopping.changed() => {}
+            }
+            if last_used.elapsed() >= IDLE {
+                if self.unload(inbox).await {
+                    return Ok(());
+                }
+                last_used = Instant::now();
+            }
+        }
+        self.turn_away(&Error::stopping());
+        Err(Error::stopping())
+    }
+
+    fn accept(&mut self, command: Command) {
+        match command {
+            Command::Refresh => self.stale = true,
+            Command::Read(read) => self.reads.push(read),
+            Command::Edit(edit) => self.edits.push_back(edit),
+            Command::Answer(submission) => {
+                if let Some(seat) = submission.seat.and_then(|seat| self.desk.seat_mut(seat)) {
+                    seat.heard_from();
+                }
+                self.answers.push_back(submission);
+            }
+            Command::Join(seat, outbox) => self.teachers.join(seat, outbox, &self.desk),
+            Command::Extend(seat, leases) => {
+                if let Some(seat) = self.desk.seat_mut(seat) {
+                    seat.heard_from();
+                    seat.extend(&leases, clock::now());
+                }
+            }
+            Command::Release(seat, leases) => {
+                if let Some(seat) = self.desk.seat_mut(seat) {
+                    seat.heard_from();
+                    seat.release(&leases);
+                }
+            }
+            Command::Leave(seat) => self.teachers.leave(seat, &mut self.desk),
+            Command::Poll(poll) => self.teachers.poll(poll, &self.desk),
+        }
+    }
+
+    fn next_deadline(&self) -> Instant {
+        let now = Instant::now();
+        let lapse = self.desk.next_deadline(self.registry.here);
+        let lapse =
+            lapse.map(|time| now + Duration::from_millis(time.saturating_sub(clock::now())));
+        let reads = self.patience.filter(|_| !self.reads.is_empty());
+        [lapse, reads, self.teachers.next_deadline()]
+            .into_iter()
+            .flatten()
+            .fold(now + IDLE, Instant::min)
+    }
+
+    /// Fails every call in progress. Nothing that they sent has been acknowledged.
+    fn turn_away(&mut self, error: &Error) {
+        self.teachers.dismiss(error, &mut self.desk);
+        let answers = self.answers.drain(..).map(Command::Answer);
+        let edits = self.edits.drain(..).map(Command::Edit);
+        let reads = self.reads.drain(..).map(Command::Read);
+        answers.chain(edits).chain(reads).for_each(|command| command.refuse(error.clone()));
+    }
+
+    async fn unload(&mut self, inbox: &mut Inbox) -> bool {
+        // Unless replicas share them, unary leases exist only here.
+        let leasing = self.registry.peers.is_none() && !self.desk.seats.is_empty();
+        if leasing || self.stale || self.study.is_thinking() || inbox.sender_strong_count() > 1 {
+            return false;
+        }
+        let summary = self.study.summary(&Desk::default());
+        if let Err(error) = self.registry.store.save_summary(self.id, self.pages, &summary).await {
+            tracing::warn!(%error, "cannot save the study's summary");
+        }
+        self.registry.unload_if_unused(self.id, inbox)
+    }
+}
+
+fn deleted() -> Error {
+    Error::NotFound("the study has been deleted".into())
+}

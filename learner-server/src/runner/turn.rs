@@ -1,0 +1,213 @@
+//! One turn of a runner: catch up, store, deal, tell.
+
+use quintic::proto::teach_response::Kind;
+use quintic::proto::{Acknowledgement, AnswerStatus, StudyState, answer};
+use rustc_hash::FxHashSet;
+use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::task::JoinSet;
+use tokio::time::Instant;
+
+use super::{REPLAY_PATIENCE, Runner, deleted};
+use crate::clock;
+use crate::error::Result;
+use crate::store::StoredDesk;
+use crate::study::{Event, Judgement, decode_page, encode_page};
+
+/// Applying less of the log than this is too quick to be worth leaving the worker for.
+const LIGHT_BYTES: usize = 16 << 10;
+
+impl Runner {
+    /// Goes round until nothing is left to do. Losing a race to another replica is one more round.
+    pub(super) async fn turn(&mut self) -> Result<()> {
+        loop {
+            if self.stale {
+                self.refresh().await?;
+            }
+            self.think();
+            let busy = self.store_own_events().await?
+                || self.store_edit().await?
+                || self.store_answers().await?
+                || !self.deal().await?
+                || self.teachers.tell(&self.study, &mut self.desk);
+            if !busy {
+                self.report();
+                return Ok(());
+            }
+        }
+    }
+
+    async fn refresh(&mut self) -> Result<()> {
+        let store = &self.registry.store;
+        // A lease ends after its answer is logged, so in this order no answered question looks free.
+        self.stored_desk = store.desk(self.id).await?.ok_or_else(deleted)?;
+        if self.registry.peers.is_some() {
+            self.desk.merge(&self.stored_desk.desk, self.registry.here);
+        }
+        while self.stale {
+            let (pages, more) = store.pages(self.id, self.pages).await?;
+            off_worker(pages.iter().map(Vec::len).sum::<usize>() > LIGHT_BYTES, || {
+                let mut events = pages.iter().map(|page| decode_page(page));
+                events.try_for_each(|page| {
+                    page?.into_iter().try_for_each(|event| self.study.apply(event))
+                })
+            })?;
+            self.pages += pages.len() as i64;
+            self.stale = more;
+        }
+        Ok(())
+    }
+
+    fn think(&mut self) {
+        if let Some(job) = self.study.poll_job() {
+            self.thinking = JoinSet::new();
+            self.thinking.spawn(self.registry.engines.run(job));
+        }
+        let until = || self.patience.unwrap_or(Instant::now() + REPLAY_PATIENCE);
+        self.patience = self.study.is_replaying().then(until);
+    }
+
+    /// Makes events durable and applies them, unless another replica has written first.
+    async fn commit(&mut self, events: Vec<Event>) -> Result<bool> {
+        if events.is_empty() {
+            return Ok(true);
+        }
+        let page = encode_page(events);
+        if !self.registry.appender.append(self.id, self.pages, page.clone()).await? {
+            self.stale = true;
+            return Ok(false);
+        }
+        self.pages += 1;
+        self.registry.announce(self.id);
+        // What is applied is what a restart would read.
+        let apply =
+            || decode_page(&page)?.into_iter().try_for_each(|event| self.study.apply(event));
+        off_worker(page.len() > LIGHT_BYTES, apply).map(|()| true)
+    }
+
+    async fn store_own_events(&mut self) -> Result<bool> {
+        let events = self.study.own_events().to_vec();
+        let any = !events.is_empty();
+        if let Some(Event::Reopen(_)) = events.first() {
+            tracing::warn!(questions = events.len(), "answers contradict each other; asking again");
+        }
+        self.commit(events).await.map(|_| any)
+    }
+
+    async fn store_edit(&mut self) -> Result<bool> {
+        let Some(edit) = self.edits.front() else { return Ok(false) };
+        let outcome = match off_worker(true, || (edit.plan)(&self.study)) {
+            Ok(events) => {
+                let count = events.len();
+                if !self.commit(events).await? {
+                    return Ok(true);
+                }
+                Ok(count)
+            }
+            Err(error) => Err(error),
+        };
+        if let Some(edit) = self.edits.pop_front() {
+            let _ = edit.reply.send(outcome);
+        }
+        Ok(true)
+    }
+
+    /// Stores as many of the waiting answers as can be judged together, and acknowledges them in order.
+    async fn store_answers(&mut self) -> Result<bool> {
+        let now = clock::now();
+        let (mut events, mut replies, mut questions) =
+            (Vec::new(), Vec::new(), FxHashSet::default());
+        for submission in &self.answers {
+            // Exact arithmetic on a long word or a large number can take seconds.
+            let heavy = matches!(submission.answer.kind, Some(answer::Kind::Counterexample(_)));
+            let judge =
+                || self.study.judge(&submission.teacher, &submission.answer, &self.desk, now);
+            match off_worker(heavy, judge) {
+                Judgement::Store(question, event) if questions.insert(question) => {
+                    events.push(*event);
+                    replies.push((AnswerStatus::Accepted, String::new()));
+                }
+                Judgement::Reply(status, reason) => replies.push((status, reason)),
+                Judgement::Store(..) | Judgement::Wait => break,
+            }
+        }
+        if replies.is_empty() {
+            return Ok(false);
+        }
+        if self.commit(events).await? {
+            for (submission, (status, reason)) in self.answers.drain(..replies.len()).zip(replies) {
+                self.registry.metrics.count_answer(status);
+                let (question_id, lease_id) =
+                    (submission.answer.question_id, submission.answer.lease_id);
+                let acknowledgement =
+                    Acknowledgement { question_id, lease_id, status: status.into(), reason };
+                let _ = submission.outbox.try_send(Ok(Kind::Acknowledgement(acknowledgement)));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Brings the leases up to date, unless another replica has changed the study first.
+    async fn deal(&mut self) -> Result<bool> {
+        let (registry, now) = (&self.registry, clock::now());
+        if let Some(peers) = &registry.peers {
+            self.desk
+                .seats
+                .retain(|seat| seat.replica.is_none_or(|replica| peers.is_alive(replica)));
+        }
+        let expired = self.desk.expire(registry.here, now);
+        registry.metrics.leases_expired.inc_by(expired as u64);
+        let polling = self.teachers.seat(&self.study, &mut self.desk, now);
+        let dealt = self.study.deal(&mut self.desk, registry.here, |seat| polling.contains(&seat));
+
+        let undealt = registry.peers.is_some().then(|| self.desk.clone());
+        for &(seat, question) in &dealt {
+            self.desk.grant(seat, question, rand::random_range(1..=u64::MAX), now);
+        }
+        if let Some(undealt) = undealt.filter(|_| self.desk != self.stored_desk.desk) {
+            // The new leases count only once every replica can see them.
+            let desk = std::mem::replace(&mut self.desk, undealt);
+            let new = StoredDesk { version: rand::random(), desk };
+            if !registry
+                .store
+                .swap_desk(self.id, self.pages, self.stored_desk.version, &new)
+                .await?
+            {
+                self.stale = true;
+                return Ok(false);
+            }
+            registry.announce(self.id);
+            self.desk = new.desk.clone();
+            self.stored_desk = new;
+        }
+        registry.metrics.leases.inc_by(dealt.len() as u64);
+        Ok(true)
+    }
+
+    fn report(&mut self) {
+        if self.patience.is_none_or(|until| until <= Instant::now()) {
+            self.reads.drain(..).for_each(|read| read(Ok((&self.study, &self.desk))));
+        }
+        let state = self.study.state(&self.desk);
+        let now = (self.pages, state, self.desk.seats.len());
+        let before = std::mem::replace(&mut self.reported, now);
+        if before != now {
+            self.changed.send_replace(self.study.is_halted());
+        }
+        if before.1 != state && !matches!(state, StudyState::Thinking | StudyState::Waiting) {
+            let reason = self.study.reason(&self.desk);
+            match state {
+                StudyState::Failed => tracing::error!(reason, "failed"),
+                _ => tracing::info!(state = state.as_str_name(), reason, "changed state"),
+            }
+        }
+    }
+}
+
+/// Hands the worker's other tasks to another thread for as long as `heavy` work takes.
+fn off_worker<T>(heavy: bool, work: impl FnOnce() -> T) -> T {
+    if heavy && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
+        tokio::task::block_in_place(work)
+    } else {
+        work()
+    }
+}

@@ -1,0 +1,65 @@
+//! Teaching by unary calls.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use quintic::proto::{self, teach_response};
+use tokio::sync::mpsc;
+use tokio::time::Instant;
+
+use super::Service;
+use crate::access::Caller;
+use crate::error::Result;
+use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_WAIT_MS, check_name, within};
+use crate::runner::{Command, Poll, Submission, interrupted};
+use crate::study::{Seat, lease_ids};
+
+impl Service {
+    /// Takes questions, and extends or gives back leases.
+    pub async fn lease_questions(
+        &self,
+        caller: &Caller,
+        request: proto::LeaseQuestionsRequest,
+    ) -> Result<proto::LeaseQuestionsResponse> {
+        let join = request.join.unwrap_or_default();
+        let handle = self.open_as_teacher(caller, &join.study).await?;
+        let seat = Seat::new(&join, self.lease_ms)?;
+        within("milliseconds to wait", request.wait_ms as usize, MAX_WAIT_MS)?;
+        let (extend, release) =
+            (lease_ids(request.extend.as_ref())?, lease_ids(request.release.as_ref())?);
+        let _slot = (request.wait_ms > 0).then(|| self.stream_slot()).transpose()?;
+        let deadline = Instant::now() + Duration::from_millis(request.wait_ms.into());
+        let leave = request.leave;
+        handle
+            .call(|reply| Command::Poll(Poll { seat, extend, release, leave, deadline, reply }))
+            .await
+    }
+
+    /// Hands in answers. After an error some may be stored, and sending all again is harmless.
+    pub async fn submit_answers(
+        &self,
+        caller: &Caller,
+        request: proto::SubmitAnswersRequest,
+    ) -> Result<proto::SubmitAnswersResponse> {
+        let handle = self.open_as_teacher(caller, &request.study).await?;
+        check_name("teacher", &request.teacher)?;
+        let count = request.answers.len();
+        within("answers in a call", count, MAX_ANSWERS_PER_CALL)?;
+        let teacher: Arc<str> = request.teacher.into();
+        let (outbox, mut replies) = mpsc::channel(MAX_ANSWERS_PER_CALL);
+        for answer in request.answers {
+            let (teacher, outbox) = (teacher.clone(), outbox.clone());
+            handle.send(Command::Answer(Submission { teacher, seat: None, answer, outbox }));
+        }
+        drop(outbox);
+        let mut acknowledgements = Vec::with_capacity(count);
+        while acknowledgements.len() < count {
+            if let teach_response::Kind::Acknowledgement(next) =
+                replies.recv().await.ok_or_else(interrupted)??
+            {
+                acknowledgements.push(next);
+            }
+        }
+        Ok(proto::SubmitAnswersResponse { acknowledgements })
+    }
+}

@@ -1,0 +1,158 @@
+//! Teaching by a stream.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use quintic::proto::{TeachRequest, TeachResponse, teach_request, teach_response};
+use tokio::sync::mpsc;
+use tokio_stream::{Stream, StreamExt};
+
+use super::{Service, StreamSlot};
+use crate::access::Caller;
+use crate::error::{Error, Result};
+use crate::limits::MAX_CAPACITY;
+use crate::runner::{Command, Handle, Outbox, Submission, interrupted};
+use crate::study::{Seat, SeatId, lease_ids};
+
+const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
+/// Past this, a teacher's messages are left unread until some are acknowledged.
+const MAX_UNACKNOWLEDGED: usize = 2 * MAX_CAPACITY;
+/// A teacher this far behind is not reading, and loses its stream.
+const MAX_UNREAD: usize = 8 * MAX_CAPACITY;
+
+impl Service {
+    /// Joins a study as a teacher. Dropping the responses releases the teacher's leases.
+    pub async fn teach<S, E>(
+        &self,
+        caller: &Caller,
+        mut requests: S,
+    ) -> Result<impl Stream<Item = Result<TeachResponse, E>> + Send + Unpin + use<S, E>, E>
+    where
+        S: Stream<Item = Result<TeachRequest, E>> + Send + Unpin,
+        E: From<Error>,
+    {
+        let slot = self.stream_slot()?;
+        let first = tokio::time::timeout(JOIN_TIMEOUT, requests.next()).await.ok().flatten();
+        let Some(teach_request::Kind::Join(join)) = first.transpose()?.and_then(|first| first.kind)
+        else {
+            return Err(Error::invalid("a stream must start with `join`, and at once").into());
+        };
+        let handle = self.open_as_teacher(caller, &join.study).await?;
+        let id = rand::random();
+        let seat = Seat::new(&join, self.lease_ms)?.for_stream(id, self.registry.here);
+        let (outbox, responses) = mpsc::channel(MAX_UNREAD);
+        // Only the runner keeps the channel open, so that its going away is noticed.
+        let weak_outbox = outbox.downgrade();
+        handle.send(Command::Join(seat, outbox));
+        Ok(Session {
+            requests: Some(requests),
+            responses,
+            outbox: weak_outbox,
+            handle,
+            seat: id,
+            teacher: join.teacher.into(),
+            unacknowledged: 0,
+            ended: false,
+            _slot: slot,
+        })
+    }
+}
+
+/// Requests are read as the responses are polled, so a stream needs no task of its own.
+struct Session<S> {
+    requests: Option<S>,
+    responses: mpsc::Receiver<Result<teach_response::Kind>>,
+    outbox: mpsc::WeakSender<Result<teach_response::Kind>>,
+    handle: Handle,
+    seat: SeatId,
+    teacher: Arc<str>,
+    unacknowledged: usize,
+    ended: bool,
+    _slot: StreamSlot,
+}
+
+impl<S, E> Session<S>
+where
+    S: Stream<Item = Result<TeachRequest, E>> + Unpin,
+    E: From<Error>,
+{
+    fn forward_requests(&mut self, cx: &mut Context<'_>) -> Result<(), E> {
+        while self.unacknowledged < MAX_UNACKNOWLEDGED
+            && let Some(requests) = &mut self.requests
+            && let Some(outbox) = self.outbox.upgrade()
+            && let Poll::Ready(request) = Pin::new(requests).poll_next(cx)
+        {
+            match request.transpose()? {
+                Some(request) => self.forward(request, outbox)?,
+                None => {
+                    self.requests = None;
+                    self.handle.send(Command::Leave(self.seat));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn forward(&mut self, request: TeachRequest, outbox: Outbox) -> Result<()> {
+        let command = match request.kind {
+            Some(teach_request::Kind::Answer(answer)) => {
+                self.unacknowledged += 1;
+                let (teacher, seat) = (self.teacher.clone(), Some(self.seat));
+                Command::Answer(Submission { teacher, seat, answer, outbox })
+            }
+            Some(teach_request::Kind::Extend(leases)) => {
+                Command::Extend(self.seat, lease_ids(Some(&leases))?)
+            }
+            Some(teach_request::Kind::Release(leases)) => {
+                Command::Release(self.seat, lease_ids(Some(&leases))?)
+            }
+            Some(teach_request::Kind::Join(_)) => {
+                return Err(Error::invalid("a stream joins only once"));
+            }
+            // It may be a kind of message that a later version of the protocol adds.
+            None => return Ok(()),
+        };
+        self.handle.send(command);
+        Ok(())
+    }
+
+    fn poll_response(
+        &mut self,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<teach_response::Kind, E>>> {
+        self.forward_requests(cx)?;
+        Poll::Ready(match ready!(self.responses.poll_recv(cx)) {
+            Some(response) => Some(response.map_err(E::from)),
+            None => self.requests.is_some().then(|| Err(interrupted().into())),
+        })
+    }
+}
+
+impl<S, E> Stream for Session<S>
+where
+    S: Stream<Item = Result<TeachRequest, E>> + Unpin,
+    E: From<Error>,
+{
+    type Item = Result<TeachResponse, E>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        if self.ended {
+            return Poll::Ready(None);
+        }
+        let response = ready!(self.poll_response(cx));
+        match &response {
+            Some(Ok(teach_response::Kind::Acknowledgement(_))) => self.unacknowledged -= 1,
+            Some(Ok(teach_response::Kind::Outcome(_)) | Err(_)) | None => self.ended = true,
+            Some(Ok(_)) => {}
+        }
+        Poll::Ready(response.map(|kind| Ok(TeachResponse { kind: Some(kind?) })))
+    }
+}
+
+impl<S> Drop for Session<S> {
+    fn drop(&mut self) {
+        self.handle.send(Command::Leave(self.seat));
+    }
+}

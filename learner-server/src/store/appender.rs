@@ -1,0 +1,78 @@
+//! Group commit: pages that arrive while one statement runs go together into the next.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+use std::time::Instant;
+
+use sqlx::{AssertSqlSafe, Row, query};
+use tokio::sync::{mpsc, oneshot};
+
+use super::{Store, StudyId};
+use crate::error::{Error, Result};
+use crate::metrics::Metrics;
+
+/// Each size of group is a prepared statement, and a connection caches a hundred of those.
+const MAX_GROUP: usize = 64;
+
+pub struct Appender(mpsc::UnboundedSender<Append>);
+
+struct Append {
+    study: StudyId,
+    page: i64,
+    events: Vec<u8>,
+    reply: oneshot::Sender<Result<bool>>,
+}
+
+impl Appender {
+    pub fn start(store: Store, metrics: Arc<Metrics>) -> Self {
+        let (sender, mut queue) = mpsc::unbounded_channel();
+        tokio::spawn(async move {
+            let mut waiting = Vec::new();
+            while queue.recv_many(&mut waiting, MAX_GROUP).await > 0 {
+                let started = Instant::now();
+                commit(&store, waiting.drain(..)).await;
+                metrics.commit_seconds.observe(started.elapsed().as_secs_f64());
+            }
+        });
+        Self(sender)
+    }
+
+    /// Makes a page durable. `false` means that the study has that page already, or is deleted.
+    /// After an error the page may or may not be stored.
+    pub async fn append(&self, study: StudyId, page: i64, events: Vec<u8>) -> Result<bool> {
+        let (reply, outcome) = oneshot::channel();
+        self.0.send(Append { study, page, events, reply }).map_err(|_| Error::stopping())?;
+        outcome.await.map_err(|_| Error::stopping())?
+    }
+}
+
+async fn commit(store: &Store, appends: impl Iterator<Item = Append>) {
+    // Replicas that insert in the same order cannot deadlock.
+    let mut group = BTreeMap::new();
+    for append in appends {
+        if let Some(rival) = group.insert(append.study, append) {
+            let _ = rival.reply.send(Ok(false));
+        }
+    }
+    let stored = insert(store, &group).await;
+    for (study, append) in group {
+        let _ = append
+            .reply
+            .send(stored.as_ref().map(|ids| ids.contains(&study)).map_err(Clone::clone));
+    }
+}
+
+async fn insert(store: &Store, group: &BTreeMap<StudyId, Append>) -> Result<HashSet<StudyId>> {
+    let row = |index| format!("(${}, ${}, ${})", 3 * index + 1, 3 * index + 2, 3 * index + 3);
+    let rows = (0..group.len()).map(row).collect::<Vec<_>>().join(", ");
+    let mut insert = query(AssertSqlSafe(format!(
+        "INSERT INTO log (study, page, events) \
+         SELECT column1, column2, column3 FROM (VALUES {rows}) AS pages \
+         WHERE EXISTS (SELECT 1 FROM studies WHERE id = column1) ORDER BY column1 \
+         ON CONFLICT DO NOTHING RETURNING study"
+    )));
+    for append in group.values() {
+        insert = insert.bind(append.study).bind(append.page).bind(&append.events);
+    }
+    store.write(insert).await?.iter().map(|row| Ok(row.try_get(0)?)).collect()
+}

@@ -1,0 +1,91 @@
+//! Copies studies from one database to another.
+
+use sqlx::{Row, query};
+
+use super::{Database, Listing, Store, StudyId};
+use crate::error::{Error, Result};
+
+/// What became of one study in [`copy_studies`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Copied {
+    /// It was copied, with its answers and its teachers' tokens.
+    Now,
+    /// The destination has all of it already.
+    Before,
+    /// The destination has something else under its name, which was left alone.
+    Clash,
+}
+
+/// Copies every study, each all at once or not at all. The source is not changed.
+pub async fn copy_studies(
+    from: &Database,
+    to: &Database,
+    mut report: impl FnMut(&str, Copied),
+) -> Result<()> {
+    if let Database::File(path) = from
+        && !path.exists()
+    {
+        return Err(Error::NotFound(format!("there is no database at {from}")));
+    }
+    let (from, to) = (Store::open(from).await?, Store::open(to).await?);
+    let mut after = String::new();
+    loop {
+        let listings = from.list(&after, 100).await?;
+        if listings.is_empty() {
+            from.close().await;
+            to.close().await;
+            return Ok(());
+        }
+        for Listing { id, name, .. } in listings {
+            let log = from.whole_log(id).await?;
+            let copied = match to.find(&name).await? {
+                None => copy(&from, &to, id, log).await.map(|()| Copied::Now)?,
+                Some(there) if there == id && to.whole_log(id).await?.starts_with(&log) => {
+                    Copied::Before
+                }
+                Some(_) => Copied::Clash,
+            };
+            report(&name, copied);
+            after = name;
+        }
+    }
+}
+
+async fn copy(from: &Store, to: &Store, id: StudyId, log: Vec<Vec<u8>>) -> Result<()> {
+    let select = query("SELECT name, settings, created_ms FROM studies WHERE id = $1");
+    let studies = from.read(select.bind(id)).await?;
+    let tokens = from.read(query("SELECT digest FROM tokens WHERE study = $1").bind(id)).await?;
+
+    let mut transaction = to.pools.writes.begin().await?;
+    for study in studies {
+        query("INSERT INTO studies (id, name, settings, created_ms) VALUES ($1, $2, $3, $4)")
+            .bind(id)
+            .bind(study.try_get::<String, _>(0)?)
+            .bind(study.try_get::<Vec<u8>, _>(1)?)
+            .bind(study.try_get::<i64, _>(2)?)
+            .execute(&mut *transaction)
+            .await?;
+    }
+    for (page, events) in (0_i64..).zip(log) {
+        let insert = query("INSERT INTO log (study, page, events) VALUES ($1, $2, $3)");
+        insert.bind(id).bind(page).bind(events).execute(&mut *transaction).await?;
+    }
+    for token in tokens {
+        let insert = query("INSERT INTO tokens (digest, study) VALUES ($1, $2)");
+        insert.bind(token.try_get::<Vec<u8>, _>(0)?).bind(id).execute(&mut *transaction).await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+impl Store {
+    async fn whole_log(&self, id: StudyId) -> Result<Vec<Vec<u8>>> {
+        let mut log = Vec::new();
+        loop {
+            let (pages, more) = self.pages(id, log.len() as i64).await?;
+            log.extend(pages);
+            if !more {
+                return Ok(log);
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The batch of questions that the strategy waits on, and who could still answer each.
+
+use std::collections::BTreeSet;
+
+use quintic::proto::QuestionKind;
+use rustc_hash::FxHashMap;
+
+use super::ballot::Standing;
+use super::ledger::Ledger;
+use super::question::{Question, QuestionId};
+
+/// A question's index in its batch.
+pub type Place = usize;
+
+#[derive(Default)]
+pub struct Agenda {
+    items: Vec<Item>,
+    places: FxHashMap<QuestionId, Place>,
+    queues: FxHashMap<String, Queue>,
+    /// The questions that are not settled.
+    pub open: usize,
+    /// The fewest votes that could settle them all.
+    pub votes_needed: usize,
+    /// Whether the budget of questions cut the batch short.
+    pub over_budget: bool,
+}
+
+pub struct Item {
+    pub id: QuestionId,
+    pub question: Question,
+    pub votes_needed: u32,
+}
+
+/// The open questions that one teacher may answer, so that dealing never walks the whole batch.
+#[derive(Default)]
+pub struct Queue {
+    pub fresh: BTreeSet<Place>,
+    pub again: BTreeSet<Place>,
+}
+
+impl Agenda {
+    /// Takes the batch, but no more than `allowance` questions that were never asked before.
+    pub fn new(batch: Vec<(QuestionId, Question)>, ledger: &Ledger, mut allowance: u32) -> Self {
+        let mut agenda = Self::default();
+        for (id, question) in batch {
+            if !ledger.was_asked(id) {
+                let Some(left) = allowance.checked_sub(1) else {
+                    agenda.over_budget = true;
+                    continue;
+                };
+                allowance = left;
+            }
+            agenda.places.insert(id, agenda.items.len());
+            agenda.items.push(Item { id, question, votes_needed: 0 });
+            agenda.update(id, ledger);
+        }
+        agenda
+    }
+
+    /// Follows a change in one question's votes.
+    pub fn update(&mut self, id: QuestionId, ledger: &Ledger) {
+        let Some(place) = self.place(id) else { return };
+        let item = &mut self.items[place];
+        let needed = match item.question {
+            Question::Compare(_) => ledger.votes_needed(id),
+            Question::Check(_) => ledger.votes_needed(id).min(1),
+        };
+        let before = std::mem::replace(&mut item.votes_needed, needed);
+        self.votes_needed = self.votes_needed + needed as usize - before as usize;
+        self.open = self.open + usize::from(needed > 0) - usize::from(before > 0);
+        for (teacher, queue) in &mut self.queues {
+            queue.file(place, item, teacher, ledger);
+        }
+    }
+
+    /// Makes sure that [`Self::queue`] knows a teacher.
+    pub fn enrol(&mut self, teacher: &str, ledger: &Ledger) {
+        if !self.queues.contains_key(teacher) {
+            let mut queue = Queue::default();
+            for (place, item) in self.items.iter().enumerate() {
+                queue.file(place, item, teacher, ledger);
+            }
+            self.queues.insert(teacher.to_owned(), queue);
+        }
+    }
+
+    /// Forgets the queues once most of them belong to teachers who have left.
+    pub fn trim(&mut self, teachers_present: usize) {
+        if self.queues.len() > 2 * teachers_present + 8 {
+            self.queues.clear();
+        }
+    }
+
+    pub fn queue(&self, teacher: &str) -> Option<&Queue> {
+        self.queues.get(teacher)
+    }
+
+    /// A batch is all of one kind.
+    pub fn kind(&self) -> Option<QuestionKind> {
+        self.items.first().map(|item| item.question.kind())
+    }
+
+    pub fn place(&self, id: QuestionId) -> Option<Place> {
+        self.places.get(&id).copied()
+    }
+
+    pub fn at(&self, place: Place) -> &Item {
+        &self.items[place]
+    }
+
+    pub fn open_item(&self, id: QuestionId) -> Option<&Item> {
+        self.place(id).map(|place| self.at(place)).filter(|item| item.votes_needed > 0)
+    }
+
+    pub fn open_items(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(|item| item.votes_needed > 0)
+    }
+}
+
+impl Queue {
+    pub fn contains(&self, place: Place) -> bool {
+        self.fresh.contains(&place) || self.again.contains(&place)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.fresh.is_empty() && self.again.is_empty()
+    }
+
+    fn file(&mut self, place: Place, item: &Item, teacher: &str, ledger: &Ledger) {
+        let standing = (item.votes_needed > 0).then(|| ledger.standing(item.id, teacher));
+        for (set, kept_for) in
+            [(&mut self.fresh, Standing::Fresh), (&mut self.again, Standing::Again)]
+        {
+            if standing == Some(kept_for) {
+                set.insert(place);
+            } else {
+                set.remove(&place);
+            }
+        }
+    }
+}

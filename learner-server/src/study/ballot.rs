@@ -1,0 +1,123 @@
+//! The votes on one question.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use quintic::proto::Voting;
+
+use super::claim::Claim;
+use crate::clock::Millis;
+
+/// Teachers who keep changing their minds must not keep a study from pausing.
+const MAX_ROUNDS: u32 = 5;
+
+/// A stored answer.
+pub struct Vote {
+    /// The place in the study's log, from 1.
+    pub id: u32,
+    pub teacher: Arc<str>,
+    pub claim: Claim,
+    pub ticket: u64,
+    pub time: Millis,
+    pub round: u32,
+    pub imported: bool,
+    pub retracted: bool,
+}
+
+/// Every answer to one question. Each asking again starts a round, and the last round decides.
+#[derive(Default)]
+pub struct Ballot {
+    pub votes: Vec<Vote>,
+    pub round: u32,
+}
+
+pub enum Tally<'a> {
+    /// Decided. This is the last vote for the winner.
+    Settled(&'a Vote),
+    /// It takes at least this many more votes.
+    Needs(u32),
+}
+
+/// Whether a teacher should get a question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Fresh,
+    /// It has voted, and may vote again.
+    Again,
+    Barred,
+}
+
+impl Ballot {
+    pub fn tally(&self, lead: u32) -> Tally<'_> {
+        self.tally_round(self.round, lead)
+    }
+
+    pub fn verdict(&self, lead: u32) -> Option<&Vote> {
+        match self.tally(lead) {
+            Tally::Settled(vote) => Some(vote),
+            Tally::Needs(_) => None,
+        }
+    }
+
+    /// Whether asking again could still help with a contradiction.
+    pub fn is_doubtful(&self, lead: u32) -> bool {
+        let Some(verdict) = self.verdict(lead) else { return false };
+        if self.round == 0 {
+            return true;
+        }
+        // A hypothesis has many counterexamples, so a different one is no change of mind.
+        let changed = match self.tally_round(self.round - 1, lead) {
+            Tally::Settled(earlier) => earlier.claim != verdict.claim,
+            Tally::Needs(_) => true,
+        };
+        verdict.claim.pair().is_some() && changed && self.round + 1 < MAX_ROUNDS
+    }
+
+    pub fn standing(&self, teacher: &str, voting: Voting) -> Standing {
+        let bars = |vote: &Vote| {
+            vote.claim.abstains() || (voting.distinct_teachers && vote.round == self.round)
+        };
+        match self.votes_by(teacher).map(bars).max() {
+            None => Standing::Fresh,
+            Some(false) => Standing::Again,
+            Some(true) => Standing::Barred,
+        }
+    }
+
+    /// The votes that have not been withdrawn.
+    pub fn standing_votes(&self) -> impl Iterator<Item = &Vote> {
+        self.votes.iter().filter(|vote| !vote.retracted)
+    }
+
+    pub fn votes_by(&self, teacher: &str) -> impl Iterator<Item = &Vote> {
+        self.standing_votes().filter(move |vote| *vote.teacher == *teacher)
+    }
+
+    pub fn has_ticket(&self, ticket: u64) -> bool {
+        self.votes.iter().any(|vote| vote.ticket == ticket)
+    }
+
+    /// Whether it was put to this study's own teachers.
+    pub fn was_asked(&self) -> bool {
+        self.votes.iter().any(|vote| !vote.imported)
+    }
+
+    fn tally_round(&self, round: u32, lead: u32) -> Tally<'_> {
+        let mut counts = [(0, None); 3];
+        for vote in self.standing_votes().filter(|vote| vote.round == round) {
+            if let Some(order) = vote.claim.order() {
+                let (count, last) = &mut counts[(order as i8 + 1) as usize];
+                *count += 1;
+                *last = Some(vote);
+            } else if !vote.claim.abstains() {
+                return Tally::Settled(vote);
+            }
+        }
+        counts.sort_by_key(|&(count, _)| Reverse(count));
+        let margin = counts[0].0 - counts[1].0;
+        match counts[0].1 {
+            Some(last) if margin >= lead => Tally::Settled(last),
+            _ => Tally::Needs(lead - margin),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The stored form of a study's log. Tags are never reused, and fields never change meaning.
+
+use prost::{Message, Oneof};
+use quintic::proto;
+
+use super::question::QuestionId;
+use crate::error::{Error, Result};
+
+#[derive(Clone, PartialEq, Oneof)]
+pub enum Event {
+    #[prost(message, tag = "1")]
+    Answer(StoredAnswer),
+    /// Withdraws the answer with this id.
+    #[prost(uint32, tag = "2")]
+    Retract(u32),
+    /// Starts a new round of votes on a question that is part of a contradiction.
+    #[prost(message, tag = "3")]
+    Reopen(QuestionId),
+    #[prost(message, tag = "4")]
+    Budgets(proto::Budgets),
+    /// Keeps a result, so that it outlives the version of the strategy that found it.
+    #[prost(message, tag = "5")]
+    Learned(Findings),
+    #[prost(message, tag = "6")]
+    Cancelled(Findings),
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct StoredAnswer {
+    #[prost(message, required, tag = "1")]
+    pub record: proto::AnswerRecord,
+    #[prost(message, required, tag = "2")]
+    pub question: QuestionId,
+    /// Tells a resent answer from a second vote: the lease, or a digest of an imported record.
+    #[prost(fixed64, tag = "3")]
+    pub ticket: u64,
+    #[prost(bool, tag = "4")]
+    pub imported: bool,
+    /// The size of the latest hypothesis at the time.
+    #[prost(uint32, tag = "5")]
+    pub states: u32,
+}
+
+/// What the strategy has come up with.
+#[derive(Clone, PartialEq, Message)]
+pub struct Findings {
+    #[prost(message, optional, tag = "1")]
+    pub automaton: Option<proto::Automaton>,
+    #[prost(message, optional, tag = "2")]
+    pub assurance: Option<proto::Assurance>,
+    #[prost(message, required, tag = "3")]
+    pub work: proto::StrategyStats,
+}
+
+/// The events of one commit: one row of the `log` table.
+#[derive(Message)]
+struct Page {
+    #[prost(message, repeated, tag = "1")]
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Message)]
+struct Entry {
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6")]
+    event: Option<Event>,
+}
+
+pub fn encode_page(events: Vec<Event>) -> Vec<u8> {
+    let entries = events.into_iter().map(|event| Entry { event: Some(event) }).collect();
+    Page { entries }.encode_to_vec()
+}
+
+pub fn decode_page(page: &[u8]) -> Result<Vec<Event>> {
+    let entries = Page::decode(page).map_err(Error::unreadable)?.entries.into_iter();
+    entries.map(|entry| entry.event.ok_or_else(|| Error::unreadable("an unknown event"))).collect()
+}

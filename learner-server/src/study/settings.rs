@@ -1,0 +1,160 @@
+//! A study's settings: checked, with defaults filled in, and in the engine's terms.
+
+use prost::Message;
+use quintic::limits::MAX_STATES;
+use quintic::proto::{self, StudySettings};
+use quintic::{Signature, parse_value};
+use quintic_engine::{Budgets, Config, Equivalence, Objective, QuinticOptions, Strategy};
+
+use crate::error::{Error, Result};
+use crate::limits::{MAX_AUDIT_TESTS, MAX_DESCRIPTION_BYTES, MAX_LEAD, MAX_SETTINGS_BYTES, within};
+
+const DEFAULT_MAX_QUESTIONS: u32 = 1_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// In canonical form, so that equal settings are equal messages.
+    pub message: StudySettings,
+    pub config: Config,
+}
+
+impl Settings {
+    pub fn new(mut message: StudySettings) -> Result<Self> {
+        let signature = Signature::try_from(&message)?;
+        for input in &message.inputs {
+            within("bytes in a description", input.description.len(), MAX_DESCRIPTION_BYTES)?;
+        }
+        within("bytes of settings", message.encoded_len(), MAX_SETTINGS_BYTES)?;
+        message.outputs = signature.outputs().iter().map(ToString::to_string).collect();
+        message.valuation = Some(signature.valuation().into());
+
+        let voting = message.voting.get_or_insert_default();
+        within("votes of lead", voting.lead as usize, MAX_LEAD)?;
+        voting.lead = voting.lead.max(1);
+
+        let mut config = Config::new(signature);
+        if let Some(text) = &mut message.initial_label {
+            let value = parse_value(text)?;
+            config.initial_label = Some(config.signature.label(&value)?);
+            *text = value.to_string();
+        }
+        config.strategy = strategy(&mut message)?;
+        config.equivalence = equivalence(&mut message)?;
+        config.seed = message.seed;
+        config.validate().map_err(Error::invalid)?;
+
+        let requested = message.budgets.replace(proto::Budgets {
+            max_questions: DEFAULT_MAX_QUESTIONS,
+            max_states: config.budgets.max_states as u32,
+            max_solver_work: config.budgets.max_solver_work,
+        });
+        let mut settings = Self { message, config };
+        settings.set_budgets(settings.budgets_with(requested.unwrap_or_default())?);
+        Ok(settings)
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.config.signature
+    }
+
+    pub fn voting(&self) -> proto::Voting {
+        self.message.voting.unwrap_or_default()
+    }
+
+    pub fn budgets(&self) -> proto::Budgets {
+        self.message.budgets.unwrap_or_default()
+    }
+
+    /// The present budgets, overridden by each field of `change` that is not 0.
+    pub fn budgets_with(&self, change: proto::Budgets) -> Result<proto::Budgets> {
+        within("states in a budget", change.max_states as usize, MAX_STATES)?;
+        let present = self.budgets();
+        Ok(proto::Budgets {
+            max_questions: or_if_zero(change.max_questions, present.max_questions),
+            max_states: or_if_zero(change.max_states, present.max_states),
+            max_solver_work: or_if_zero(change.max_solver_work, present.max_solver_work),
+        })
+    }
+
+    pub fn set_budgets(&mut self, budgets: proto::Budgets) {
+        self.message.budgets = Some(budgets);
+        self.config.budgets = Budgets {
+            max_states: budgets.max_states as usize,
+            max_solver_work: budgets.max_solver_work,
+        };
+    }
+
+    /// Names the first setting that differs. Budgets do not count, since they can be changed.
+    pub fn difference(&self, other: &StudySettings) -> Option<&'static str> {
+        let own = &self.message;
+        let differences = [
+            ("inputs", own.inputs != other.inputs),
+            ("outputs", own.outputs != other.outputs),
+            ("valuation", own.valuation != other.valuation),
+            ("initial label", own.initial_label != other.initial_label),
+            ("strategy", (own.strategy, own.quintic) != (other.strategy, other.quintic)),
+            ("equivalence", own.equivalence != other.equivalence),
+            ("audit tests", own.audit_tests != other.audit_tests),
+            ("voting", own.voting != other.voting),
+            ("seed", own.seed != other.seed),
+        ];
+        differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)
+    }
+}
+
+fn strategy(message: &mut StudySettings) -> Result<Strategy> {
+    let mut variant = message.quintic.take().unwrap_or_default();
+    let (objective, canonical) = match known("objective", variant.objective)? {
+        proto::Objective::CcVe => (Objective::CcVe, proto::Objective::CcVe),
+        proto::Objective::Ve | proto::Objective::Unspecified => {
+            (Objective::Ve, proto::Objective::Ve)
+        }
+    };
+    variant.set_objective(canonical);
+    let options = QuinticOptions {
+        objective,
+        no_iterative_deepening: variant.no_iterative_deepening,
+        no_counterexample_expansion: variant.no_counterexample_expansion,
+    };
+    let varied = options != QuinticOptions::default();
+    let (strategy, canonical) = match (known("strategy", message.strategy)?, varied) {
+        (proto::Strategy::Quintic, _) | (proto::Strategy::Unspecified, true) => {
+            message.quintic = Some(variant);
+            (Strategy::Quintic(options), proto::Strategy::Quintic)
+        }
+        (_, true) => {
+            return Err(Error::invalid(
+                "the objective and the ablations belong to the quintic strategy; choose that one",
+            ));
+        }
+        (proto::Strategy::Remap, false) => (Strategy::Remap, proto::Strategy::Remap),
+        (proto::Strategy::Sift | proto::Strategy::Unspecified, false) => {
+            (Strategy::Sift, proto::Strategy::Sift)
+        }
+    };
+    message.set_strategy(canonical);
+    Ok(strategy)
+}
+
+fn equivalence(message: &mut StudySettings) -> Result<Equivalence> {
+    within("audit tests", message.audit_tests as usize, MAX_AUDIT_TESTS)?;
+    if known::<proto::Equivalence>("equivalence", message.equivalence)? == proto::Equivalence::Audit
+    {
+        let tests = or_if_zero(message.audit_tests as usize, Equivalence::DEFAULT_AUDIT_TESTS);
+        message.audit_tests = tests as u32;
+        return Ok(Equivalence::Audit { tests });
+    }
+    message.set_equivalence(proto::Equivalence::Teacher);
+    message.audit_tests = 0;
+    Ok(Equivalence::Teacher)
+}
+
+/// Reads an enum strictly: prost's own getters turn an unknown number into the default.
+pub fn known<E: TryFrom<i32>>(what: &str, number: i32) -> Result<E> {
+    E::try_from(number).map_err(|_| Error::Invalid(format!("{number} is not a known {what}")))
+}
+
+/// proto3 cannot tell 0 from unset, so 0 stands for a default.
+pub fn or_if_zero<N: Default + PartialEq>(number: N, default: N) -> N {
+    if number == N::default() { default } else { number }
+}
