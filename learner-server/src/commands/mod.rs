@@ -1,5 +1,6 @@
 //! One file for each command.
 
+pub mod client;
 pub mod completions;
 pub mod health;
 pub mod migrate;

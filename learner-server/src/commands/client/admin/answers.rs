@@ -1,0 +1,95 @@
+use std::path::PathBuf;
+
+use anyhow::Context;
+use prost::Message;
+use quintic::proto::retract_answer_request::Target;
+use quintic::proto::{
+    AnswerRecord, ImportAnswersRequest, ListAnswersRequest, RetractAnswerRequest,
+};
+use quintic_teacher::cli::report::count;
+use quintic_teacher::cli::{answers, print};
+
+use super::{Remote, reply};
+
+/// Keeps each call well inside the server's limits on a message.
+const BATCH_BYTES: usize = 1 << 20;
+const BATCH_ANSWERS: usize = 1000;
+
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub struct Retraction {
+    /// The answer's id, as `export` and a contradiction show it
+    #[arg(long, value_name = "ID")]
+    answer: Option<u32>,
+    /// Every answer by this teacher
+    #[arg(long, value_name = "NAME")]
+    teacher: Option<String>,
+}
+
+/// A file of answers, read in full before the server hears of it.
+pub struct Export {
+    path: PathBuf,
+    lines: Vec<(usize, AnswerRecord)>,
+}
+
+impl Export {
+    pub fn read(path: PathBuf) -> anyhow::Result<Self> {
+        Ok(Self { lines: answers::read(&path)?, path })
+    }
+
+    fn batches(&self) -> impl Iterator<Item = &[(usize, AnswerRecord)]> {
+        let mut rest = &self.lines[..];
+        std::iter::from_fn(move || {
+            let mut bytes = 0;
+            let fitting = rest.iter().take(BATCH_ANSWERS).take_while(|(_, record)| {
+                bytes += record.encoded_len();
+                bytes <= BATCH_BYTES
+            });
+            rest.split_off(..fitting.count().max(1))
+        })
+    }
+}
+
+impl Remote {
+    pub async fn export(&mut self) -> anyhow::Result<()> {
+        let mut request = ListAnswersRequest { study: self.name.clone(), ..Default::default() };
+        loop {
+            let page = reply(self.client.list_answers(request.clone()).await)?;
+            print(&page.answers.into_iter().map(answers::line).collect::<Result<String, _>>()?)?;
+            request.page_token = page.next_page_token;
+            if request.page_token.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    pub async fn holds_answers(&mut self) -> anyhow::Result<bool> {
+        let study = self.name.clone();
+        let request = ListAnswersRequest { study, page_size: 1, ..Default::default() };
+        Ok(!reply(self.client.list_answers(request).await)?.answers.is_empty())
+    }
+
+    pub async fn import(&mut self, export: Export) -> anyhow::Result<()> {
+        let (mut imported, mut skipped) = (0, 0);
+        for batch in export.batches() {
+            let answers = batch.iter().map(|(_, record)| record.clone()).collect();
+            let request = ImportAnswersRequest { study: self.name.clone(), answers };
+            let counts = reply(self.client.import_answers(request).await).with_context(|| {
+                let (path, first, last) =
+                    (export.path.display(), batch[0].0, batch[batch.len() - 1].0);
+                format!("{path}: lines {first} to {last} and the rest were not imported")
+            })?;
+            imported += counts.imported as usize;
+            skipped += counts.skipped as usize;
+        }
+        Ok(print(&format!("imported {}, and skipped {skipped}\n", count(imported, "answer")))?)
+    }
+
+    pub async fn retract(&mut self, which: Retraction) -> anyhow::Result<()> {
+        let target = which.answer.map(Target::AnswerId).or(which.teacher.map(Target::Teacher));
+        let request = RetractAnswerRequest { study: self.name.clone(), target };
+        let retracted = reply(self.client.retract_answer(request).await)?.retracted;
+        anyhow::ensure!(retracted > 0, "no standing answer matches, so nothing was retracted");
+        Ok(print(&format!("retracted {}\n", count(retracted as usize, "answer")))?)
+    }
+}

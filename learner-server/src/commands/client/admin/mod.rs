@@ -1,0 +1,154 @@
+//! The commands that manage a running server's studies.
+
+mod answers;
+mod studies;
+mod watch;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use quintic_teacher::Client;
+use quintic_teacher::cli::{BudgetFlags, ConnectionFlags, OutcomeFlags};
+use quintic_teacher::cli::{SignatureFlags, StudyFlags};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Create a study, to be taught by teachers who join it
+    Create {
+        #[command(flatten)]
+        at: Address,
+        /// Start from the answers in this export
+        #[arg(long, value_name = "FILE", help_heading = None)]
+        answers: Option<PathBuf>,
+        #[command(flatten)]
+        signature: Box<SignatureFlags>,
+        #[command(flatten)]
+        study: Box<StudyFlags>,
+    },
+    /// List the studies
+    List {
+        /// Print each study as one line of proto3 JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        connection: ConnectionFlags,
+    },
+    /// Print a study as it stands
+    Show {
+        #[command(flatten)]
+        at: Address,
+        #[command(flatten)]
+        outcome: OutcomeFlags,
+    },
+    /// Follow a study until it ends or pauses, then print it
+    Watch {
+        #[command(flatten)]
+        at: Address,
+        #[command(flatten)]
+        outcome: OutcomeFlags,
+    },
+    /// Print a study's answers as JSON Lines
+    Export(Address),
+    /// Add exported answers to a study
+    Import {
+        #[command(flatten)]
+        at: Address,
+        /// What `export` printed
+        #[arg(help_heading = None)]
+        file: PathBuf,
+    },
+    /// Withdraw one answer, or all of one teacher's
+    Retract {
+        #[command(flatten)]
+        which: answers::Retraction,
+        #[command(flatten)]
+        at: Address,
+    },
+    /// Change a study's budgets, and carry on if they allow it
+    Budget {
+        #[command(flatten)]
+        budgets: BudgetFlags,
+        #[command(flatten)]
+        at: Address,
+    },
+    /// Print a new token that may only teach this study
+    Token {
+        /// End every token that this command has made for the study
+        #[arg(long)]
+        revoke: bool,
+        #[command(flatten)]
+        at: Address,
+    },
+    /// Stop a study for good. Its answers stay
+    Cancel(Address),
+    /// Remove a study and its answers
+    Delete {
+        /// Remove it even if it holds answers
+        #[arg(long)]
+        force: bool,
+        #[command(flatten)]
+        at: Address,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Address {
+    /// The study's name
+    #[arg(value_name = "STUDY", help_heading = None)]
+    name: String,
+    #[command(flatten)]
+    connection: ConnectionFlags,
+}
+
+/// One study on a server that has been reached.
+struct Remote {
+    name: String,
+    client: Client,
+}
+
+impl Address {
+    async fn reach(&self) -> anyhow::Result<Remote> {
+        let client = self.connection.connection()?.client().await?;
+        Ok(Remote { name: self.name.clone(), client })
+    }
+}
+
+impl Command {
+    pub async fn run(self) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Create { at, answers, signature, study } => {
+                let settings = signature.settings(&study)?;
+                let settings = settings.context("give --inputs and --outputs, or --like FILE")?;
+                let export = answers.map(answers::Export::read).transpose()?;
+                let mut remote = at.reach().await?;
+                remote.create(settings).await?;
+                if let Some(export) = export {
+                    remote.import(export).await?;
+                }
+            }
+            Self::List { json, connection } => {
+                studies::list(connection.connection()?.client().await?, json).await?;
+            }
+            Self::Show { at, outcome } => outcome.show(&at.reach().await?.get().await?)?,
+            Self::Watch { at, outcome } => return outcome.conclude(&watch::watch(&at).await?),
+            Self::Export(at) => at.reach().await?.export().await?,
+            Self::Import { at, file } => {
+                let export = answers::Export::read(file)?;
+                at.reach().await?.import(export).await?;
+            }
+            Self::Retract { at, which } => at.reach().await?.retract(which).await?,
+            Self::Budget { at, budgets } => at.reach().await?.budget(&budgets).await?,
+            Self::Token { at, revoke: false } => at.reach().await?.create_token().await?,
+            Self::Token { at, revoke: true } => at.reach().await?.revoke_tokens().await?,
+            Self::Cancel(at) => at.reach().await?.cancel().await?,
+            Self::Delete { at, force } => at.reach().await?.delete(force).await?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// A call's message, or its failure in plain words.
+fn reply<T>(result: tonic::Result<tonic::Response<T>>) -> Result<T, quintic_teacher::Error> {
+    Ok(result?.into_inner())
+}

@@ -1,0 +1,95 @@
+use anyhow::{Context, bail, ensure};
+use quintic::format::printable;
+use quintic::proto::{
+    Budgets, CancelStudyRequest, CreateStudyRequest, CreateTeacherTokenRequest, DeleteStudyRequest,
+    GetStudyRequest, ListStudiesRequest, RevokeTeacherTokensRequest, Study, StudySettings,
+    UpdateStudyRequest,
+};
+use quintic_teacher::Client;
+use quintic_teacher::cli::{BudgetFlags, print, report};
+
+use super::{Remote, reply};
+use crate::commands::client::columns::Columns;
+
+impl Remote {
+    pub async fn create(&mut self, settings: StudySettings) -> anyhow::Result<()> {
+        let request = CreateStudyRequest { name: self.name.clone(), settings: Some(settings) };
+        announce(reply(self.client.create_study(request).await)?.study)
+    }
+
+    pub async fn get(&mut self) -> anyhow::Result<Study> {
+        let request = GetStudyRequest { name: self.name.clone() };
+        present(reply(self.client.get_study(request).await)?.study)
+    }
+
+    pub async fn budget(&mut self, flags: &BudgetFlags) -> anyhow::Result<()> {
+        let budgets = flags.or(Budgets::default());
+        ensure!(
+            budgets != Budgets::default(),
+            "give --max-questions, --max-states or --max-solver-work"
+        );
+        let request = UpdateStudyRequest { name: self.name.clone(), budgets: Some(budgets) };
+        announce(reply(self.client.update_study(request).await)?.study)
+    }
+
+    pub async fn create_token(&mut self) -> anyhow::Result<()> {
+        let request = CreateTeacherTokenRequest { study: self.name.clone() };
+        Ok(print(&(reply(self.client.create_teacher_token(request).await)?.token + "\n"))?)
+    }
+
+    pub async fn revoke_tokens(&mut self) -> anyhow::Result<()> {
+        let request = RevokeTeacherTokensRequest { study: self.name.clone() };
+        let revoked = reply(self.client.revoke_teacher_tokens(request).await)?.revoked;
+        Ok(print(&format!("revoked {}\n", report::count(revoked as usize, "token")))?)
+    }
+
+    pub async fn cancel(&mut self) -> anyhow::Result<()> {
+        let request = CancelStudyRequest { name: self.name.clone() };
+        announce(reply(self.client.cancel_study(request).await)?.study)
+    }
+
+    pub async fn delete(&mut self, force: bool) -> anyhow::Result<()> {
+        if !force && self.holds_answers().await? {
+            bail!("the study holds answers that would be lost; export them, then add --force");
+        }
+        reply(self.client.delete_study(DeleteStudyRequest { name: self.name.clone() }).await)?;
+        Ok(print(&format!("{} is deleted\n", printable(&self.name)))?)
+    }
+}
+
+fn present(study: Option<Study>) -> anyhow::Result<Study> {
+    study.context("the server sent no study")
+}
+
+fn announce(study: Option<Study>) -> anyhow::Result<()> {
+    let study = present(study)?;
+    Ok(print(&format!("{} is {}\n", printable(&study.name), report::status(&study)))?)
+}
+
+pub async fn list(mut client: Client, json: bool) -> anyhow::Result<()> {
+    let mut studies = Vec::new();
+    let mut request = ListStudiesRequest::default();
+    loop {
+        let page = reply(client.list_studies(request.clone()).await)?;
+        studies.extend(page.studies);
+        request.page_token = page.next_page_token;
+        if request.page_token.is_empty() {
+            break;
+        }
+    }
+    if json {
+        let lines = studies.iter().map(|study| Ok(serde_json::to_string(study)? + "\n"));
+        return Ok(print(&lines.collect::<serde_json::Result<String>>()?)?);
+    }
+
+    let mut table =
+        Columns::new(["study", "state", "created"], ["prefQ", "equivQ", "answers", "teachers"]);
+    for study in &studies {
+        let stats = study.stats.unwrap_or_default();
+        let present = study.teachers.iter().filter(|teacher| teacher.connected).count() as u32;
+        let counts = [stats.preference_queries, stats.equivalence_queries, stats.answers, present];
+        let words = [study.name.clone(), report::state(study), study.create_time.clone()];
+        table.row(words.into_iter().chain(counts.map(|count| count.to_string())));
+    }
+    Ok(print(&table.plain())?)
+}

@@ -1,0 +1,96 @@
+//! From runs to the table's rows.
+
+use super::metric::{Figures, Metric};
+use super::record::{Outcome, Run};
+use crate::commands::client::columns::Columns;
+
+/// One variant's runs over a folder, or over one target.
+pub struct Total<'a> {
+    pub targets: &'a str,
+    pub valuation: String,
+    pub variant: &'a str,
+    pub runs: Vec<&'a Run<'a>>,
+    pub figures: Figures,
+}
+
+/// Groups items by a key, in the order in which the keys first come.
+pub fn group<T, K: PartialEq>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for item in items {
+        let key = key(&item);
+        match groups.iter_mut().rfind(|(known, _)| *known == key) {
+            Some((_, members)) => members.push(item),
+            None => groups.push((key, vec![item])),
+        }
+    }
+    groups
+}
+
+/// The mean of a metric and its standard deviation, if every run has it.
+pub fn spread(metric: Metric, runs: &[&Run]) -> Option<(f64, f64)> {
+    let values: Vec<f64> = runs.iter().map(|run| metric.of(&run.figures)).collect::<Option<_>>()?;
+    let count = values.len() as f64;
+    let mean = values.iter().copied().reduce(|sum, value| sum + value)? / count;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    Some((mean, (squares / (count - 1.0).max(1.0)).sqrt()))
+}
+
+pub fn any_failed(runs: &[&Run]) -> bool {
+    runs.iter().any(|run| matches!(run.outcome, Outcome::Unfinished(_) | Outcome::Wrong(_)))
+}
+
+pub fn totals<'a>(runs: &'a [Run<'a>], by_target: bool) -> Vec<Total<'a>> {
+    let blocks = group(runs, |run| {
+        let target = run.target;
+        (&target.suite, by_target.then_some(&target.name), target.valuation())
+    });
+    let rows = blocks.into_iter().flat_map(|((suite, name, valuation), runs)| {
+        group(runs, |run| run.variant).into_iter().map(move |(variant, runs)| Total {
+            targets: name.unwrap_or(suite),
+            valuation: valuation.clone(),
+            variant,
+            figures: Metric::ALL.map(|metric| total(metric, &runs)),
+            runs,
+        })
+    });
+    rows.collect()
+}
+
+/// Counts and times are each target's mean over its trials, added up over the targets.
+fn total(metric: Metric, runs: &[&Run]) -> Option<f64> {
+    let values = runs.iter().map(|run| metric.of(&run.figures));
+    match metric {
+        Metric::MaxWordLength | Metric::PeakMegabytes => {
+            values.collect::<Option<Vec<_>>>()?.into_iter().reduce(f64::max)
+        }
+        Metric::MeanWordLength => {
+            let queries = runs.iter().map(|run| Metric::PreferenceQueries.of(&run.figures));
+            let symbols = values.zip(queries.clone()).map(|(mean, queries)| Some(mean? * queries?));
+            Some(symbols.sum::<Option<f64>>()? / queries.sum::<Option<f64>>()?.max(1.0))
+        }
+        _ => group(runs.iter().copied(), |run| std::ptr::from_ref(run.target))
+            .iter()
+            .map(|(_, trials)| Some(spread(metric, trials)?.0))
+            .sum(),
+    }
+}
+
+pub fn table(totals: &[Total]) -> Columns {
+    let numbers = ["exact"].into_iter().chain(Metric::ALL.map(|metric| metric.names().column));
+    let mut table = Columns::new(["targets", "valuation", "variant"], numbers);
+    for Total { targets, valuation, variant, runs, figures } in totals {
+        let exact = match runs[0].outcome {
+            Outcome::Quoted => "-".into(),
+            _ => runs.iter().filter(|run| run.outcome == Outcome::Exact).count().to_string(),
+        };
+        let exact = format!("{exact}/{}", runs.len());
+        let about = [targets.to_string(), valuation.clone(), variant.to_string(), exact];
+        let figures =
+            Metric::ALL.map(|it| it.of(figures).map_or("-".into(), |value| it.display(value)));
+        table.row(about.into_iter().chain(figures));
+    }
+    table
+}

@@ -1,0 +1,87 @@
+use anyhow::Context;
+use quintic::Automaton;
+use quintic::proto::{CancelStudyRequest, DeleteStudyRequest, Study, StudySettings, StudyState};
+use quintic_server::{Options, Server};
+use quintic_teacher::cli::SimulationFlags;
+use quintic_teacher::cli::progress::{Poll, Progress};
+use quintic_teacher::{Connection, Error, Session};
+use tokio::task::JoinSet;
+
+pub const TEACHER_NAME: &str = "simulated";
+pub const MAX_TEACHERS: i64 = 256;
+const STUDY: &str = "local";
+
+/// A real server on a loopback port, with one study at a time and nothing on disk.
+pub struct Loopback {
+    connection: Connection,
+    server: Server,
+}
+
+/// Simulated teachers who know the same target.
+pub struct Class<'a> {
+    pub target: &'a Automaton,
+    pub simulation: &'a SimulationFlags,
+    pub name: &'a str,
+    pub teachers: u32,
+}
+
+impl Loopback {
+    pub async fn start() -> anyhow::Result<Self> {
+        let server = Server::start(Options::ephemeral()).await?;
+        Ok(Self { connection: Connection::new([server.url()]), server })
+    }
+
+    pub async fn stop(self) {
+        self.server.shutdown().await;
+    }
+
+    /// Runs a study until it ends, pauses, or needs a teacher who will never come.
+    pub async fn teach(
+        &self,
+        settings: StudySettings,
+        class: &Class<'_>,
+        progress: Progress,
+    ) -> anyhow::Result<Study> {
+        let mut sessions = JoinSet::new();
+        for number in 1..=class.teachers {
+            let name = match class.teachers {
+                1 => class.name.to_owned(),
+                _ => format!("{}-{number}", class.name),
+            };
+            let teacher = class.simulation.teacher(class.target, settings.seed, &name);
+            let session = Session::new(self.connection.clone(), STUDY, name);
+            let session = session.create(settings.clone()).capacity(class.simulation.capacity());
+            sessions.spawn(session.teach(teacher));
+        }
+        tokio::select! {
+            Some(outcome) = sessions.join_next() => Ok(outcome??),
+            blocked = self.follow_until_blocked(class.teachers, progress) => Ok(blocked),
+        }
+    }
+
+    async fn follow_until_blocked(&self, teachers: u32, progress: Progress) -> Study {
+        let mut poll = Poll::new(&self.connection, STUDY);
+        loop {
+            let study = poll.next().await;
+            let present = study.teachers.iter().filter(|teacher| teacher.connected).count();
+            if study.state() == StudyState::Blocked && present == teachers as usize {
+                return study;
+            }
+            progress.show(&study);
+        }
+    }
+
+    /// Stops the study, and returns it with what it has cost so far.
+    pub async fn cancel(&self) -> anyhow::Result<Study> {
+        let request = CancelStudyRequest { name: STUDY.into() };
+        let response = self.connection.client().await?.cancel_study(request).await;
+        response.map_err(Error::from)?.into_inner().study.context("the server sent no study")
+    }
+
+    /// Makes room for the next study.
+    pub async fn delete(&self) -> Result<(), Error> {
+        let request = DeleteStudyRequest { name: STUDY.into() };
+        self.connection.client().await?.delete_study(request).await?;
+        Ok(())
+    }
+}
