@@ -20,7 +20,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         match grid.hypothesis(|var| ranking.rank(var)) {
             Err(Defect::NotClosed(word)) => table.add_prefixes(&word),
             Err(Defect::NotConsistent(suffix)) => table.add_suffix(&suffix),
-            Ok(hypothesis) => match hypothesis.test(oracle, Some(&mut ranking)).await? {
+            Ok(hypothesis) => match hypothesis.test(oracle, &mut ranking, usize::MAX).await? {
                 Tested::Correct(automaton) => return Ok(automaton),
                 Tested::Refuted(words) => words.iter().for_each(|word| table.add_prefixes(word)),
             },

@@ -3,10 +3,9 @@
 use ::quintic::{Automaton, Label, Letter, State, Word};
 
 use super::Ranking;
-use crate::conflict::ensure_satisfiable;
+use crate::Stop;
 use crate::oracle::{Oracle, Verdict};
 use crate::solver::{Constraint, Outcome, Problem, Relation, Var};
-use crate::{Fact, Stop};
 
 /// An automaton whose labels are unknown, apart from which states share one. State 0 is initial.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,23 +23,18 @@ pub(crate) enum Tested {
 }
 
 impl SymbolicHypothesis {
-    /// Puts each labelling that fits the facts to the teacher. With a ranking at hand, it also
-    /// looks for a short part of each counterexample that would do as well.
+    /// Puts each labelling that fits the facts to the teacher. It also looks for a part of each
+    /// counterexample, of at most `reach` letters, that would do as well.
     pub async fn test(
         &self,
         oracle: &Oracle,
-        mut ranking: Option<&mut Ranking>,
+        ranking: &mut Ranking,
+        reach: usize,
     ) -> Result<Tested, Stop> {
-        let mut asked = false;
         loop {
             let labels = match self.labelling(oracle)? {
                 Ok(labels) => labels,
-                Err(counterexamples) => {
-                    if asked {
-                        ensure_satisfiable(oracle, &oracle.facts_since(0))?;
-                    }
-                    return Ok(Tested::Refuted(counterexamples));
-                }
+                Err(counterexamples) => return Ok(Tested::Refuted(counterexamples)),
             };
             let states = self.classes.iter().zip(&self.next);
             let states = states.map(|(&class, next)| State::new(labels[class], next.clone()));
@@ -49,10 +43,8 @@ impl SymbolicHypothesis {
             let Verdict::Refuted(fact) = oracle.check(&concrete).await? else {
                 return Ok(Tested::Correct(concrete));
             };
-            asked = true;
-            if let Some(ranking) = &mut ranking {
-                rank_until_wrong(oracle, ranking, &concrete, &fact).await?;
-            }
+            let words = fact.words().map(|word| &word[..word.len().min(reach)]).collect();
+            rank_until_wrong(oracle, ranking, &concrete, words).await?;
         }
     }
 
@@ -100,10 +92,10 @@ async fn rank_until_wrong(
     oracle: &Oracle,
     ranking: &mut Ranking,
     hypothesis: &Automaton,
-    refutation: &Fact,
+    words: Vec<&[Letter]>,
 ) -> Result<(), Stop> {
     let mut seen = oracle.facts_since(0).len();
-    for word in refutation.words() {
+    for word in words {
         for end in 1..=word.len() {
             oracle.meter.spend(end as u64)?;
             ranking.insert(oracle, [word[..end].to_vec()]).await;

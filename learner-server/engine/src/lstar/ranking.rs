@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ::quintic::{Letter, Word};
+use ::quintic::{Letter, Valuation, Word};
 use rustc_hash::FxHashMap;
 
 use crate::oracle::Oracle;
@@ -85,14 +85,15 @@ impl Ranking {
         }
         oracle.meter.update(|metrics| metrics.variables = self.len());
 
-        // Where most steps pay nothing, one question settles most words.
-        let mut origin_first = 2 * self.unchanged >= ranked;
+        // Where values accumulate and most steps pay nothing, one question settles most words.
+        let accumulates = *oracle.config.signature.valuation() != Valuation::Classification;
+        let mut origin_first = accumulates && 2 * self.unchanged >= ranked;
         while !climbers.is_empty() {
             self.add_rungs(&mut climbers);
+            let crowds = self.crowds();
             let pivot = |climber: &Climber| {
-                let rungs = self.rungs(climber);
                 let origin = climber.origin.filter(|_| origin_first);
-                origin.unwrap_or(self.ladder[rungs.start.midpoint(rungs.end - 1)])
+                origin.unwrap_or_else(|| self.ladder[median(&crowds, self.rungs(climber))])
             };
             let pivots: Vec<Var> = climbers.iter().map(pivot).collect();
             let pairs = climbers.iter().zip(&pivots).map(|(climber, &pivot)| {
@@ -114,6 +115,19 @@ impl Ranking {
         }
     }
 
+    /// How many words stand below each rung, and then how many there are on all of them.
+    fn crowds(&self) -> Vec<usize> {
+        let mut crowds = vec![0; self.ladder.len() + 1];
+        let placed = self.leaders.iter().filter(|&&leader| self.is_rung(leader));
+        placed.for_each(|&leader| crowds[self.ranks[leader] + 1] += 1);
+        (1..crowds.len()).for_each(|rung| crowds[rung] += crowds[rung - 1]);
+        crowds
+    }
+
+    fn is_rung(&self, var: Var) -> bool {
+        self.ladder[self.ranks[var]] == var
+    }
+
     /// The rungs whose value a word may still have.
     fn rungs(&self, climber: &Climber) -> Range<usize> {
         let start = climber.above.map_or(0, |leader| self.ranks[leader] + 1);
@@ -132,6 +146,12 @@ impl Ranking {
         for (rank, &leader) in self.ladder.iter().enumerate() {
             self.ranks[leader] = rank;
         }
-        climbers.retain(|climber| self.ladder[self.ranks[climber.var]] != climber.var);
+        climbers.retain(|climber| !self.is_rung(climber.var));
     }
+}
+
+/// The rung of the middle word among those on some rungs. A new word is likeliest to join a crowd.
+fn median(crowds: &[usize], rungs: Range<usize>) -> usize {
+    let middle = crowds[rungs.start].midpoint(crowds[rungs.end] - 1);
+    crowds.partition_point(|&below| below <= middle) - 1
 }

@@ -139,16 +139,21 @@ impl Grid {
         })
     }
 
-    /// The shortest σ·e on which a row of S differs from the first row equivalent to it.
+    /// A σ·e on which a row of S differs from the first row equivalent to it. Of these it takes
+    /// the one with the fewest prefixes outside E, since each may cost a column of questions.
     fn inconsistency(&self, firsts: &[usize], class: &impl Fn(Var) -> usize) -> Option<Word> {
-        self.suffixes.iter().enumerate().find_map(|(column, suffix)| {
-            let cell = |row: usize, letter: Letter| {
-                class(self.rows[self.successors[row][usize::from(letter)]][column])
-            };
-            let letter = (0..).take(self.successors[0].len()).find(|&letter| {
-                (firsts.iter().enumerate()).any(|(row, &to)| cell(row, letter) != cell(to, letter))
-            })?;
-            Some([&[letter], &suffix[..]].concat())
-        })
+        let mut found = Vec::new();
+        for (column, suffix) in self.suffixes.iter().enumerate() {
+            for letter in (0..).take(self.successors[0].len()) {
+                let cell = |row: usize| {
+                    class(self.rows[self.successors[row][usize::from(letter)]][column])
+                };
+                if firsts.iter().enumerate().any(|(row, &first)| cell(row) != cell(first)) {
+                    found.push([&[letter], &suffix[..]].concat());
+                }
+            }
+        }
+        let is_new = |prefix: &[Letter]| position(&self.suffixes, prefix).is_err();
+        found.into_iter().min_by_key(|e| (1..=e.len()).filter(|&end| is_new(&e[..end])).count())
     }
 }

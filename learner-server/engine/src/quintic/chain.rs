@@ -12,7 +12,9 @@ use crate::{QuinticOptions, Stop};
 
 /// When the budget cuts a conjecture short, the next one for that table gets this many times less.
 /// A table can have millions of conjectures, and each is still reached once the budget is large.
-const SIBLING_SHARE: usize = 4;
+const SIBLING_SHARE: usize = 8;
+/// How many closed and consistent conjectures a table gets once the budget is spent.
+const CLOSING_TRIES: usize = 16;
 
 /// The stack 𝓛 of tables and their equivalence classes.
 pub(super) struct Chain {
@@ -98,6 +100,18 @@ impl Chain {
         }
     }
 
+    /// How many letters of a counterexample may go into the table. While labels are open, a long
+    /// one would add far more guesses than knowledge, so it is let in as the budget grows.
+    pub fn reach(&self) -> usize {
+        if self.options.no_counterexample_expansion {
+            0
+        } else if self.links.last().is_some_and(|link| link.certain) {
+            usize::MAX
+        } else {
+            self.depth.saturating_add(1).saturating_mul(2)
+        }
+    }
+
     /// Keeps the present conjecture, and goes on to a larger table.
     pub fn expand(&mut self, change: impl FnOnce(&mut Table)) {
         let extends = self.top().tried.last().cloned();
@@ -112,22 +126,24 @@ impl Chain {
         grid: &Grid,
         counterexamples: &[Word],
     ) -> Result<(), Stop> {
-        let add = |table: &mut Table| counterexamples.iter().for_each(|c| table.add_prefixes(c));
-        let mut expanded = self.top().table.clone();
-        if !self.options.no_counterexample_expansion {
-            add(&mut expanded);
-            add(&mut self.base);
+        let (mut expanded, reach) = (self.top().table.clone(), self.reach());
+        for word in counterexamples.iter().map(|word| &word[..word.len().min(reach)]) {
+            expanded.add_prefixes(word);
+            self.base.add_prefixes(word);
         }
         let link = self.top();
         let guided = expanded != link.table;
         if !guided {
+            // Blind growth would take very long to run into a wrong answer.
+            ensure_satisfiable(knowledge.oracle, &knowledge.oracle.facts_since(0))?;
             expanded.add_prefixes(grid.first_lower_head());
         }
         let extends = link.extends.clone();
         if !link.certain {
             knowledge.oracle.meter.update(|metrics| metrics.backtracks += 1);
             if link.budget == 0 {
-                return self.backtrack(knowledge);
+                let exhausted = link.tried.len() >= CLOSING_TRIES;
+                return if exhausted { self.backtrack(knowledge) } else { Ok(()) };
             }
             if !guided {
                 let budget = link.budget - 1;
@@ -189,11 +205,11 @@ impl Chain {
             return Err(explain_dead_end(oracle));
         }
         ensure_satisfiable(oracle, &oracle.facts_since(0))?;
-        self.depth += 1;
+        self.depth = self.depth.saturating_mul(2);
         // The base changes from round to round. The chains from the empty table do not, and so
         // the true one among them is sure to be reached.
         self.links = vec![
-            Link::new(Table::new(), None, self.depth / SIBLING_SHARE),
+            Link::new(Table::new(), None, self.depth),
             Link::new(self.base.clone(), None, self.depth),
         ];
         Ok(())

@@ -22,7 +22,7 @@ pub(super) struct Request<'a> {
     pub extends: Option<&'a Classes>,
     /// Be none of these.
     pub excluded: &'a [Classes],
-    /// Leave the table closed and consistent.
+    /// Leave the table closed and consistent, with few states.
     pub must_close: bool,
 }
 
@@ -77,7 +77,7 @@ impl Request<'_> {
                 let closed = formulas.closedness();
                 objectives.push(vec![(&closed & formulas.consistency(), 1), (closed, 1)]);
             }
-            if self.objective == Objective::CcVe {
+            if self.objective == Objective::CcVe || self.must_close {
                 objectives
                     .push(formulas.state_minimisation().into_iter().take(ROW_PAIRS).collect());
             }

@@ -38,8 +38,7 @@ pub(crate) async fn learn(oracle: &Oracle, options: QuinticOptions) -> Result<Au
         };
         // Lines 8 to 16: the teacher sees each labelling that fits the facts, if there is any.
         if !refuted.contains_key(&hypothesis) {
-            let ranking = (!options.no_counterexample_expansion).then_some(&mut knowledge.ranking);
-            match hypothesis.test(oracle, ranking).await? {
+            match hypothesis.test(oracle, &mut knowledge.ranking, chain.reach()).await? {
                 Tested::Correct(automaton) => return Ok(automaton),
                 Tested::Refuted(words) => refuted.insert(hypothesis.clone(), words),
             };

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use ::quintic::Label;
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_integer::Integer;
+use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::form::{Arithmetic, Balance, Form};
@@ -155,6 +156,43 @@ impl<'a> Network<'a> {
                 narrowed.push((*var, labels));
             }
         }
+        if narrowed.is_empty() && form.relation == Relation::Equal && !arithmetic.is_product() {
+            return self.revise_by_divisors(form, &low);
+        }
+        Some(narrowed)
+    }
+
+    /// In an equation between sums, one term must make up what the others cannot reach by their
+    /// common step. Tried on the first and the last term, this reads a discounted sum off digit by
+    /// digit, where bounds alone would leave a knapsack problem.
+    fn revise_by_divisors(&self, form: &Form, low: &Balance) -> Option<Vec<(Var, Vec<Label>)>> {
+        let weights = &self.arithmetic.weights;
+        let open: Vec<_> = form.terms.iter().filter(|(v, _)| self.labels(*v).len() > 1).collect();
+        if open.len() < 3 {
+            return Some(Vec::new());
+        }
+        let step = |(var, coefficient): &&(Var, BigInt)| {
+            let labels = self.labels(*var);
+            let gaps = labels.windows(2).map(|pair| &weights[pair[1]] - &weights[pair[0]]);
+            coefficient * gaps.fold(BigInt::ZERO, common_divisor)
+        };
+        let last = open.len() - 1;
+        let inner = open[1..last].iter().map(step).fold(step(&open[last - 1]), common_divisor);
+        let mut narrowed = Vec::new();
+        for (end, opposite) in [(0, last), (last, 0)] {
+            let divisor = common_divisor(inner.clone(), step(&open[opposite]));
+            let (var, coefficient) = open[end];
+            let (lowest, _) = self.extremes(*var, coefficient);
+            let missing = &low.right - &low.left + coefficient * &weights[lowest];
+            let mut labels = self.labels(*var).to_vec();
+            labels.retain(|&l| (&missing - coefficient * &weights[l]).is_multiple_of(&divisor));
+            if labels.is_empty() {
+                return None;
+            }
+            if labels.len() < self.labels(*var).len() {
+                narrowed.push((*var, labels));
+            }
+        }
         Some(narrowed)
     }
 
@@ -210,4 +248,12 @@ impl<'a> Network<'a> {
         let forms = self.cells[&var].forms.iter().copied().collect();
         Ok(self.propagate_from(forms)?.is_none())
     }
+}
+
+/// Euclid's algorithm. The library's binary gcd is slow when one number nearly divides the other.
+fn common_divisor(mut one: BigInt, mut other: BigInt) -> BigInt {
+    while !one.is_zero() {
+        (one, other) = (other % &one, one);
+    }
+    other
 }

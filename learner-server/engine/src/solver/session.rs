@@ -166,7 +166,10 @@ impl Session<'_> {
         }
         objectives.push(digits);
         loop {
-            let optimize = Optimize::new();
+            let (optimize, mut params) = (Optimize::new(), Params::new());
+            // The SAT back end costs more to set up than these small problems take to solve.
+            params.set_bool("enable_sat", false);
+            optimize.set_params(&params);
             self.encoding.assertions.iter().for_each(|formula| optimize.assert(formula));
             for (priority, objective) in objectives.iter().enumerate() {
                 for (formula, weight) in objective {
