@@ -23,6 +23,12 @@ def pytest_addoption(parser):
         action="store_true",
         help="fail, rather than skip, a test that needs a missing program",
     )
+    parser.addoption("--seeds", type=int, default=1, help="how many seeds the seeded tests try")
+
+
+def pytest_generate_tests(metafunc):
+    if "seed" in metafunc.fixturenames:
+        metafunc.parametrize("seed", range(metafunc.config.getoption("seeds")))
 
 
 def binary(config, name):

@@ -1,0 +1,38 @@
+"""Teach a Quintic learner from a simulator, a robot or a comparison function.
+
+Describe what to learn with a `Study`, wrap your function in `Rewards`, `Totals` or `Comparisons`,
+and call `learn`. Gymnasium environments go in `quintic_teacher.gym.Environment`.
+"""
+
+from ._automaton import Automaton, RewardFunction, State
+from ._errors import NondeterminismError, QuinticError, RewardError, ServerError
+from ._learn import learn
+from ._result import Assurance, Result, StudyStopped
+from ._rewards import Rewards
+from ._sampling import Sampling
+from ._server import Server
+from ._study import Study
+from ._teacher import Comparisons
+from ._totals import Totals
+from ._valuation import Valuation
+
+__all__ = [
+    "Assurance",
+    "Automaton",
+    "Comparisons",
+    "NondeterminismError",
+    "QuinticError",
+    "Result",
+    "RewardError",
+    "RewardFunction",
+    "Rewards",
+    "Sampling",
+    "Server",
+    "ServerError",
+    "State",
+    "Study",
+    "StudyStopped",
+    "Totals",
+    "Valuation",
+    "learn",
+]

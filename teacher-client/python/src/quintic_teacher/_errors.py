@@ -1,0 +1,36 @@
+"""What can go wrong in teaching. Exceptions from the user's own code pass through unchanged."""
+
+from collections.abc import Iterable
+
+
+class QuinticError(Exception):
+    """The base of this package's errors."""
+
+
+class RewardError(QuinticError):
+    """A rollout returned something that the study cannot hold."""
+
+
+class NondeterminismError(QuinticError):
+    """The same word gave two different results, so no automaton describes the simulator."""
+
+    def __init__(self, word: Iterable[str], first: str, second: str) -> None:
+        super().__init__(list(word), first, second)
+
+    def __str__(self) -> str:
+        word, first, second = self.args
+        return (
+            f"the word {word} gave two different results:\n"
+            f"  first: {first}\n"
+            f"  then:  {second}\n"
+            "Quintic learns deterministic systems: every run must start from the same state."
+        )
+
+
+class ServerError(QuinticError):
+    """The server could not be reached, or refused a request."""
+
+
+def printable(text: str) -> str:
+    """Other people's text, with nothing left in it that a terminal or an XML parser acts on."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

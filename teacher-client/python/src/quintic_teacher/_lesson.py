@@ -1,0 +1,150 @@
+"""A teacher's part in one study, which outlasts any one connection."""
+
+import itertools
+import logging
+
+import grpc
+
+from . import _proto as pb
+from ._automaton import read_automaton
+from ._connection import Connection, Refused
+from ._errors import ServerError, printable
+from ._numbers import spell
+from ._progress import Progress
+from ._simulator import Simulator
+from ._study import Signature, Study, read_signature, settings_message
+from ._teacher import Teacher
+
+log = logging.getLogger("quintic_teacher")
+
+_IDLE_SECONDS = 2
+
+
+class _Withdrawn(Exception):
+    """The server no longer wants the question that is being worked on."""
+
+
+class Lesson:
+    def __init__(self, study: Study | str, teacher: Teacher, name: str, shown: bool | None) -> None:
+        compares_only = not isinstance(teacher, Simulator)
+        self._join = pb.Join(
+            study=study if isinstance(study, str) else study.name,
+            teacher=name,
+            kinds=[pb.QUESTION_KIND_PREFERENCE] if compares_only else [],
+            capacity=teacher.capacity,
+        )
+        self._settings = None
+        if isinstance(study, Study):
+            self._settings = settings_message(study, audit=compares_only)
+        self._teacher = teacher
+        self._unacknowledged: dict[str, pb.Answer] = {}
+        self._blockage = ""
+        self.progress = Progress(self._join.study, shown)
+        self.has_joined = False
+
+    def attend(self, connection: Connection) -> pb.Study:
+        """Teaches until the study ends, and returns it. Raises `Disconnected` if cut off."""
+        if self._settings and not self.has_joined:
+            self._create(connection, self._settings)
+        signature = read_signature(connection.join(self._join).settings)
+        self.has_joined = True
+        if self._settings:
+            self._check_same(read_signature(self._settings), signature)
+        self._teacher.begin(signature)
+
+        resent = {answer.question_id for answer in self._unacknowledged.values()}
+        for answer in self._unacknowledged.values():
+            connection.answer(answer)
+        while True:
+            response = connection.receive(_IDLE_SECONDS)
+            if response is None:
+                self._report_idleness(connection)
+            elif response.HasField("outcome"):
+                return response.outcome
+            elif response.HasField("acknowledgement"):
+                resent.discard(response.acknowledgement.question_id)
+                self._acknowledge(response.acknowledgement)
+            elif response.question.id in resent:
+                # Its answer is on the way. If that does not settle it, it will be offered again.
+                connection.release(response.question)
+            elif connection.holds(response.question):
+                self._take(connection, response.question)
+
+    def _create(self, connection: Connection, settings: pb.StudySettings) -> None:
+        request = pb.CreateStudyRequest(name=self._join.study, settings=settings)
+        try:
+            study = connection.call("CreateStudy", request, pb.CreateStudyResponse).study
+            if settings.budgets.max_questions > study.settings.budgets.max_questions:
+                update = pb.UpdateStudyRequest(name=study.name, budgets=settings.budgets)
+                connection.call("UpdateStudy", update, pb.UpdateStudyResponse)
+        except Refused as refusal:
+            # A teacher's token may join a study that it may not create.
+            if refusal.code == grpc.StatusCode.ALREADY_EXISTS:
+                log.warning("joining %r with the settings it has: %s", request.name, refusal)
+            elif refusal.code != grpc.StatusCode.PERMISSION_DENIED:
+                raise
+
+    def _check_same(self, ours: Signature, theirs: Signature) -> None:
+        differences = [
+            field for field, a, b in zip(Signature._fields, ours, theirs, strict=True) if a != b
+        ]
+        if differences:
+            raise ServerError(
+                f"the study {self._join.study!r} exists with different {' and '.join(differences)}"
+                ": choose another name, or pass the name alone to teach it as it is"
+            )
+
+    def _take(self, connection: Connection, question: pb.Question) -> None:
+        answer = pb.Answer(question_id=question.id, lease_id=question.lease_id)
+        try:
+            if question.HasField("equivalence") and isinstance(self._teacher, Simulator):
+                self._test(self._teacher, connection, question, answer)
+            else:
+                answer.preference = self._prefer(question.preference)
+        except _Withdrawn:
+            return
+        self._unacknowledged[answer.lease_id] = answer
+        connection.answer(answer)
+
+    def _prefer(self, question: pb.PreferenceQuestion) -> pb.Preference:
+        self.progress.show("comparing")
+        order = self._teacher.compare(tuple(question.left.symbols), tuple(question.right.symbols))
+        if order is None:
+            return pb.PREFERENCE_CANNOT_TELL
+        if order == 0:
+            return pb.PREFERENCE_EQUAL
+        return pb.PREFERENCE_LEFT if order > 0 else pb.PREFERENCE_RIGHT
+
+    def _test(
+        self, teacher: Simulator, connection: Connection, question: pb.Question, answer: pb.Answer
+    ) -> None:
+        hypothesis = read_automaton(question.equivalence.hypothesis)
+        tests = itertools.count(1)
+
+        def on_test() -> None:
+            if not connection.holds(question):
+                raise _Withdrawn
+            self.progress.show(f"test {next(tests)} of {len(hypothesis.states)} states")
+
+        if counterexample := teacher.check(hypothesis, on_test):
+            answer.counterexample.word.symbols.extend(counterexample.word)
+            answer.counterexample.word.SetInParent()
+            answer.counterexample.value = spell(counterexample.value)
+        else:
+            answer.accept.sample.tests = teacher.sampling.tests
+
+    def _acknowledge(self, acknowledgement: pb.Acknowledgement) -> None:
+        self._unacknowledged.pop(acknowledgement.lease_id, None)
+        if acknowledgement.status == pb.ANSWER_STATUS_REJECTED:
+            # The question stays open, and would get the same answer for ever.
+            raise ServerError(f"an answer was rejected: {printable(acknowledgement.reason)}")
+        self.progress.answers += acknowledgement.status != pb.ANSWER_STATUS_STALE
+
+    def _report_idleness(self, connection: Connection) -> None:
+        request = pb.GetStudyRequest(name=self._join.study)
+        study = connection.call("GetStudy", request, pb.GetStudyResponse).study
+        if study.state == pb.STUDY_STATE_BLOCKED and study.reason != self._blockage:
+            self._blockage = study.reason
+            self.progress.close()
+            log.warning("%r waits for another teacher: %s", study.name, printable(study.reason))
+        self.progress.show(study.reason)

@@ -1,0 +1,98 @@
+"""How a study ends."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from google.protobuf import text_format
+
+from . import _proto as pb
+from ._automaton import Automaton, read_automaton
+from ._errors import QuinticError, printable
+
+
+@dataclass(frozen=True)
+class Assurance:
+    """How a result was checked. `method` is "exact", "sampling" or "audit".
+
+    With probability `confidence`, at most `error_bound` of further tests would fail.
+    """
+
+    method: str
+    tests: int
+    error_bound: float
+    confidence: float
+    open_label_states: tuple[int, ...]
+    """The states whose labels comparisons alone could not pin down."""
+
+    def __str__(self) -> str:
+        if self.method == "exact":
+            return "accepted exactly"
+        text = (
+            f"accepted by {self.method} after {self.tests} tests: with {self.confidence:.0%} "
+            f"confidence, at most {100 * self.error_bound:.2g}% of such tests would fail"
+        )
+        if self.open_label_states:
+            text += f"; comparisons leave the labels of states {list(self.open_label_states)} open"
+        return text
+
+
+@dataclass(frozen=True)
+class Result(Automaton):
+    """A learned automaton, with what it cost and how it was checked."""
+
+    _: KW_ONLY
+    assurance: Assurance
+    preference_queries: int
+    equivalence_queries: int
+
+    def __str__(self) -> str:
+        return (
+            f"{len(self.states)} states from {self.preference_queries} preference and "
+            f"{self.equivalence_queries} equivalence queries, {self.assurance}"
+        )
+
+
+class StudyStopped(QuinticError):
+    """The study stopped unlearned, and `best` is its latest hypothesis if it has one.
+
+    `state` is "contradictory", "budget-spent", "cancelled" or "failed".
+    """
+
+    def __init__(self, message: str, state: str, best: Automaton | None) -> None:
+        super().__init__(message, state, best)
+        self.state = state
+        self.best = best
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def conclude(study: pb.Study) -> Result:
+    """The result of a study that has ended. Raises `StudyStopped` if there is none."""
+    automaton = read_automaton(study.automaton) if study.HasField("automaton") else None
+    if study.state != pb.STUDY_STATE_LEARNED or automaton is None:
+        state = _plain(pb.StudyState.Name(study.state), "STUDY_STATE_")
+        lines = [f"the study {study.name!r} stopped ({state}): {study.reason}"]
+        for answer in study.conflict:
+            lines.append("  " + text_format.MessageToString(answer, as_one_line=True, as_utf8=True))
+        raise StudyStopped("\n".join(map(printable, lines)), state, automaton)
+    checked = study.assurance
+    return Result(
+        automaton.valuation,
+        automaton.inputs,
+        automaton.outputs,
+        automaton.states,
+        automaton.initial,
+        assurance=Assurance(
+            _plain(pb.AssuranceMethod.Name(checked.method), "ASSURANCE_METHOD_"),
+            checked.tests,
+            checked.error_bound,
+            checked.confidence,
+            tuple(checked.open_label_states),
+        ),
+        preference_queries=study.stats.preference_queries,
+        equivalence_queries=study.stats.equivalence_queries,
+    )
+
+
+def _plain(name: str, prefix: str) -> str:
+    return name.removeprefix(prefix).lower().replace("_", "-")

@@ -1,0 +1,32 @@
+"""The Python in the guide and in examples/ runs as it is written."""
+
+import os
+import re
+import subprocess
+import sys
+
+from quintic_teacher import Automaton
+
+
+def run(script, server, folder):
+    environment = os.environ | {"QUINTIC_SERVER": server.url}
+    command = [sys.executable, script]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True, timeout=300)
+
+
+def test_the_snippets_of_the_guide_run_in_order(root, server, tmp_path):
+    guide = (root / "docs" / "connect.md").read_text(encoding="utf-8")
+    snippets = re.findall(r"^```python\n(.*?)^```", guide, re.DOTALL | re.MULTILINE)
+    (tmp_path / "guide.py").write_text("\n".join(snippets), encoding="utf-8")
+
+    printed = run("guide.py", server, tmp_path).splitlines()
+
+    promised = re.findall(r"^ *print\(.*\)  # (.*)$", "".join(snippets), re.MULTILINE)
+    assert len(printed) == len(promised) > 0
+    for line, promise in zip(printed, promised, strict=True):
+        assert re.fullmatch(re.escape(promise).replace("…", ".*"), line)
+
+
+def test_the_gymnasium_example_learns_the_lake(root, server, tmp_path):
+    assert "The way across pays 1\n" in run(root / "examples" / "frozen_lake.py", server, tmp_path)
+    assert len(Automaton.load(tmp_path / "frozen-lake.json").states) == 13
