@@ -3,8 +3,10 @@
 PYTHON ?= python3
 CARGO_TARGET_DIR ?= target
 PIP := .venv/bin/pip install --quiet --disable-pip-version-check --no-compile
+PACKAGE := teacher-client/python
+PROTOCOL := $(wildcard proto/quintic/v1/*.proto)
 
-.PHONY: build demo test lint z3
+.PHONY: build demo test lint dist archive wheel z3
 
 # Both binaries, in target/release.
 build: z3
@@ -25,6 +27,16 @@ lint: z3 .venv/test-tools .venv/lint-tools
 	.venv/bin/mypy
 	cargo clippy --locked --all-targets -- -D warnings
 
+dist: archive wheel
+
+# Both binaries, the Z3 library and shell completions, in dist/.
+archive: build
+	$(PYTHON) scripts/archive.py $(CARGO_TARGET_DIR)/release dist
+
+# The Python package's source distribution, and the wheel built from it, in dist/.
+wheel: .venv/test-tools
+	.venv/bin/python -m build --no-isolation --outdir dist $(PACKAGE)
+
 # After this, plain cargo commands work too.
 z3:
 	@$(PYTHON) scripts/setup_z3.py
@@ -32,8 +44,10 @@ z3:
 .venv/bin/pip:
 	$(PYTHON) scripts/setup_venv.py
 
-.venv/test-tools: tests/requirements.txt | .venv/bin/pip
+# Installing the package compiles the protocol for it.
+.venv/test-tools: tests/requirements.txt $(PACKAGE)/pyproject.toml $(PROTOCOL) | .venv/bin/pip
 	$(PIP) -r $<
+	$(PIP) --no-build-isolation --editable $(PACKAGE)
 	@touch $@
 
 .venv/lint-tools: scripts/requirements-lint.txt | .venv/bin/pip
