@@ -20,6 +20,13 @@ mod store;
 mod study;
 mod tls;
 
+#[cfg(test)]
+#[path = "../tests/it/support/postgres.rs"]
+mod test_postgres;
+#[cfg(test)]
+#[path = "../tests/it/support/target.rs"]
+mod test_target;
+
 pub use access::Caller;
 pub use error::Error;
 pub use options::Options;

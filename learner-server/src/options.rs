@@ -8,6 +8,7 @@ use crate::limits::{MAX_LEASE_MS, MIN_LEASE_MS};
 use crate::store::Database;
 
 const DEFAULT_LEASE_MS: u32 = 60_000;
+const DEFAULT_UNLOAD_AFTER_MS: u32 = 120_000;
 const DEFAULT_MAX_STREAMS: u32 = 10_000;
 const DEFAULT_MAX_STUDIES: u32 = 100_000;
 
@@ -68,6 +69,11 @@ pub struct Options {
     #[arg(value_parser = value_parser!(u32).range(i64::from(MIN_LEASE_MS)..=i64::from(MAX_LEASE_MS)))]
     pub lease_ms: u32,
 
+    /// How long a study that nobody uses stays in memory
+    #[arg(long, env = "QUINTIC_UNLOAD_AFTER_MS", value_name = "N", default_value_t = DEFAULT_UNLOAD_AFTER_MS)]
+    #[arg(value_parser = value_parser!(u32).range(10..))]
+    pub unload_after_ms: u32,
+
     /// The most open streams on this replica
     #[arg(long, env = "QUINTIC_MAX_STREAMS", value_name = "N", default_value_t = DEFAULT_MAX_STREAMS)]
     pub max_streams: u32,
@@ -91,6 +97,7 @@ impl Options {
             tls_key: None,
             tls_client_ca: None,
             lease_ms: DEFAULT_LEASE_MS,
+            unload_after_ms: DEFAULT_UNLOAD_AFTER_MS,
             max_streams: DEFAULT_MAX_STREAMS,
             max_studies: DEFAULT_MAX_STUDIES,
         }

@@ -1,6 +1,6 @@
 //! What callers can ask of a study's runner.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use quintic::proto::{self, teach_response};
 use tokio::sync::{mpsc, oneshot, watch};
@@ -72,12 +72,14 @@ pub struct Handle {
     pub(super) commands: mpsc::UnboundedSender<Command>,
     /// Marked whenever the study changes. It holds whether the study is halted.
     pub changes: watch::Receiver<bool>,
+    /// Why the runner has ended, once it has.
+    pub(super) end: Arc<OnceLock<Error>>,
 }
 
 impl Handle {
     pub fn send(&self, command: Command) {
         if let Err(unsent) = self.commands.send(command) {
-            unsent.0.refuse(interrupted());
+            unsent.0.refuse(self.end.get().cloned().unwrap_or_else(interrupted));
         }
     }
 

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use prometheus_client::metrics::histogram::Histogram;
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::Semaphore;
+use tokio::task::JoinError;
 use tracing::Span;
 
 use crate::error::{Error, Result};
-use crate::study::{Job, Thought};
 
 const MAX_THREADS: usize = 128;
 /// Z3 recurses deeply. Only the pages that are touched cost memory.
@@ -38,22 +38,26 @@ impl Engines {
         Ok(Self { threads: Some(threads), turns: Semaphore::new(cores).into(), think_seconds })
     }
 
-    pub fn run(&self, job: Job) -> impl Future<Output = Thought> + use<> {
+    /// The error is the job's panic.
+    pub fn run<T: Send + 'static, J: FnOnce() -> T + Send + 'static>(
+        &self,
+        job: J,
+    ) -> impl Future<Output = Result<T, JoinError>> + use<T, J> {
         let threads = self.threads.as_ref().expect("it is taken only on drop").handle().clone();
-        let (turns, think_seconds, span) =
-            (self.turns.clone(), self.think_seconds.clone(), Span::current());
+        let (turns, think_seconds) = (self.turns.clone(), self.think_seconds.clone());
+        let span = Span::current();
         async move {
             let turn = turns.acquire().await;
             let started = Instant::now();
-            let mut running = threads.spawn_blocking(move || span.in_scope(|| job.run()));
+            let mut running = threads.spawn_blocking(move || span.in_scope(job));
             let within_turn = tokio::time::timeout(TURN, &mut running).await;
             drop(turn);
-            let thought = match within_turn {
-                Ok(thought) => thought,
+            let outcome = match within_turn {
+                Ok(outcome) => outcome,
                 Err(_) => running.await,
             };
             think_seconds.observe(started.elapsed().as_secs_f64());
-            thought.unwrap_or_else(|error| Thought::Panicked(error.to_string()))
+            outcome
         }
     }
 }
@@ -63,5 +67,26 @@ impl Drop for Engines {
         if let Some(threads) = self.threads.take() {
             threads.shutdown_background();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn neither_long_jobs_nor_a_panic_hold_up_the_next_job() {
+        let engines = Engines::new(Histogram::new([])).unwrap();
+        let mut releases = Vec::new();
+        for _ in 0..=engines.turns.available_permits() {
+            let (release, released) = std::sync::mpsc::channel::<()>();
+            releases.push(release);
+            tokio::spawn(engines.run(move || released.recv()));
+        }
+        tokio::task::yield_now().await;
+
+        let panic = engines.run(|| panic!("a fault")).await.unwrap_err();
+        assert!(panic.to_string().contains("a fault"));
+        assert_eq!(engines.run(|| 1 + 1).await.unwrap(), 2);
     }
 }

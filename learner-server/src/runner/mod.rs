@@ -7,7 +7,7 @@ mod teachers;
 mod turn;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use quintic::proto::StudyState;
@@ -25,8 +25,6 @@ use crate::error::{Error, Result};
 use crate::store::{StoredDesk, StudyId};
 use crate::study::{Desk, Settings, Study, Thought};
 
-/// How long a study that nobody uses stays loaded.
-const IDLE: Duration = Duration::from_secs(300);
 const RETRY: Duration = Duration::from_millis(500);
 /// How long reads wait for a replay, so that they can say more than "thinking".
 const REPLAY_PATIENCE: Duration = Duration::from_secs(2);
@@ -64,20 +62,22 @@ impl Runner {
         id: StudyId,
         mut inbox: Inbox,
         changed: watch::Sender<bool>,
+        end: Arc<OnceLock<Error>>,
     ) {
         let stopping = registry.stopping.subscribe();
         registry.metrics.studies_loaded.inc();
         let ended = match Self::load(registry.clone(), id, changed).await {
             Ok(runner) => {
-                let span = tracing::info_span!(parent: None, "study", name = ?runner.study.name);
+                let span = tracing::info_span!(parent: None, "study", study = runner.study.name);
                 runner.run(&mut inbox, stopping.clone()).instrument(span).await
             }
             Err(error) => Err(error),
         };
-        inbox.close();
-        registry.forget(id);
         registry.metrics.studies_loaded.dec();
         if let Err(error) = ended {
+            end.get_or_init(|| error.clone());
+            inbox.close();
+            registry.forget(id);
             while let Some(command) = inbox.recv().await {
                 command.refuse(error.clone());
             }
@@ -112,13 +112,17 @@ impl Runner {
 
     async fn run(mut self, inbox: &mut Inbox, mut stopping: watch::Receiver<bool>) -> Result<()> {
         let mut commands = Vec::new();
-        let mut last_used = Instant::now();
+        let (mut last_used, idle) = (Instant::now(), self.registry.unload_after);
         while !*stopping.borrow_and_update() {
             let deadline = match self.turn().await {
-                Ok(()) => self.next_deadline().min(last_used + IDLE),
+                Ok(()) => self.next_deadline(last_used + idle),
                 Err(error @ Error::Unavailable(_)) => {
                     tracing::error!(%error, "turning the study's callers away");
                     self.registry.metrics.store_failures.inc();
+                    // With a full disk, answers can still be exported.
+                    if !self.stale {
+                        self.serve_reads();
+                    }
                     self.turn_away(&error);
                     self.stale = true;
                     Instant::now() + RETRY
@@ -140,7 +144,7 @@ impl Runner {
                 () = sleep_until(deadline) => {}
                 _ = stopping.changed() => {}
             }
-            if last_used.elapsed() >= IDLE {
+            if last_used.elapsed() >= idle {
                 if self.unload(inbox).await {
                     return Ok(());
                 }
@@ -180,7 +184,7 @@ impl Runner {
         }
     }
 
-    fn next_deadline(&self) -> Instant {
+    fn next_deadline(&self, latest: Instant) -> Instant {
         let now = Instant::now();
         let lapse = self.desk.next_deadline(self.registry.here);
         let lapse =
@@ -189,7 +193,11 @@ impl Runner {
         [lapse, reads, self.teachers.next_deadline()]
             .into_iter()
             .flatten()
-            .fold(now + IDLE, Instant::min)
+            .fold(latest, Instant::min)
+    }
+
+    fn serve_reads(&mut self) {
+        self.reads.drain(..).for_each(|read| read(Ok((&self.study, &self.desk))));
     }
 
     /// Fails every call in progress. Nothing that they sent has been acknowledged.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tokio::sync::{mpsc, watch};
 
@@ -18,6 +19,7 @@ pub struct Registry {
     pub metrics: Arc<Metrics>,
     /// Drawn afresh at each start, so that nothing of an earlier life is mistaken for this one's.
     pub here: ReplicaId,
+    pub(super) unload_after: Duration,
     pub(super) appender: Appender,
     pub(super) engines: Engines,
     /// Present if other replicas can share the database.
@@ -28,7 +30,7 @@ pub struct Registry {
 }
 
 impl Registry {
-    pub async fn start(database: &Database) -> Result<Arc<Self>> {
+    pub async fn start(database: &Database, unload_after: Duration) -> Result<Arc<Self>> {
         let store = Store::open(database).await?;
         let metrics = Arc::new(Metrics::new());
         let here = rand::random();
@@ -44,6 +46,7 @@ impl Registry {
             store,
             metrics,
             here,
+            unload_after,
         });
         tokio::spawn(registry.clone().follow_peers());
         Ok(registry)
@@ -63,8 +66,8 @@ impl Registry {
         }
         let (commands, inbox) = mpsc::unbounded_channel();
         let (changed, changes) = watch::channel(false);
-        tokio::spawn(Runner::serve(self.clone(), id, inbox, changed));
-        let handle = Handle { commands, changes };
+        let handle = Handle { commands, changes, end: Arc::default() };
+        tokio::spawn(Runner::serve(self.clone(), id, inbox, changed, handle.end.clone()));
         runners.insert(id, handle.clone());
         Ok(handle)
     }

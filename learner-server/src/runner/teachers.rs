@@ -29,7 +29,7 @@ impl Teachers {
     pub fn join(&mut self, seat: Seat, outbox: Outbox, desk: &Desk) {
         match self.make_room(&seat, desk) {
             Ok(()) => {
-                tracing::debug!(teacher = ?seat.teacher, "teacher joined");
+                tracing::debug!(teacher = seat.teacher, "teacher joined");
                 self.streams.push(Stream {
                     seat,
                     outbox,

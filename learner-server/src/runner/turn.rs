@@ -8,13 +8,14 @@ use tokio::task::JoinSet;
 use tokio::time::Instant;
 
 use super::{REPLAY_PATIENCE, Runner, deleted};
-use crate::clock;
+use crate::clock::{self, Millis};
 use crate::error::Result;
 use crate::store::StoredDesk;
-use crate::study::{Event, Judgement, decode_page, encode_page};
+use crate::study::{Event, Judgement, Thought, decode_page, encode_page};
 
 /// Applying less of the log than this is too quick to be worth leaving the worker for.
 const LIGHT_BYTES: usize = 16 << 10;
+const LONGEST_SWAP: Millis = 1000;
 
 impl Runner {
     /// Goes round until nothing is left to do. Losing a race to another replica is one more round.
@@ -60,7 +61,10 @@ impl Runner {
     fn think(&mut self) {
         if let Some(job) = self.study.poll_job() {
             self.thinking = JoinSet::new();
-            self.thinking.spawn(self.registry.engines.run(job));
+            let running = self.registry.engines.run(|| job.run());
+            self.thinking.spawn(async {
+                running.await.unwrap_or_else(|panic| Thought::Panicked(panic.to_string()))
+            });
         }
         let until = || self.patience.unwrap_or(Instant::now() + REPLAY_PATIENCE);
         self.patience = self.study.is_replaying().then(until);
@@ -167,25 +171,24 @@ impl Runner {
             // The new leases count only once every replica can see them.
             let desk = std::mem::replace(&mut self.desk, undealt);
             let new = StoredDesk { version: rand::random(), desk };
-            if !registry
-                .store
-                .swap_desk(self.id, self.pages, self.stored_desk.version, &new)
-                .await?
-            {
+            let version = self.stored_desk.version;
+            if !registry.store.swap_desk(self.id, self.pages, version, &new).await? {
                 self.stale = true;
                 return Ok(false);
             }
             registry.announce(self.id);
             self.desk = new.desk.clone();
             self.stored_desk = new;
+            // A replica that was paused just now must not ask what others have settled meanwhile.
+            self.stale = clock::now() > now + LONGEST_SWAP;
         }
         registry.metrics.leases.inc_by(dealt.len() as u64);
-        Ok(true)
+        Ok(!self.stale)
     }
 
     fn report(&mut self) {
         if self.patience.is_none_or(|until| until <= Instant::now()) {
-            self.reads.drain(..).for_each(|read| read(Ok((&self.study, &self.desk))));
+            self.serve_reads();
         }
         let state = self.study.state(&self.desk);
         let now = (self.pages, state, self.desk.seats.len());

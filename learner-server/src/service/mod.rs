@@ -6,6 +6,7 @@ mod studies;
 mod teach;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use prometheus_client::metrics::gauge::Gauge;
 use quintic::proto;
@@ -38,7 +39,11 @@ struct StreamSlot {
 impl Service {
     pub(crate) async fn start(options: &Options, tokens: Tokens) -> Result<Self> {
         Ok(Self {
-            registry: Registry::start(&options.db).await?,
+            registry: Registry::start(
+                &options.db,
+                Duration::from_millis(options.unload_after_ms.into()),
+            )
+            .await?,
             tokens: Arc::new(tokens),
             streams: Arc::new(Semaphore::new(options.max_streams as usize)),
             max_streams: options.max_streams,

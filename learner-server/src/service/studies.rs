@@ -12,7 +12,7 @@ use super::Service;
 use crate::access::Caller;
 use crate::clock;
 use crate::error::{Error, Result};
-use crate::limits::check_name;
+use crate::limits::{MAX_SETTINGS_BYTES, check_name, within};
 use crate::runner::Handle;
 use crate::store::StudyRow;
 use crate::study::{Progress, Settings, Study, or_if_zero};
@@ -34,6 +34,7 @@ impl Service {
         caller.require_admin()?;
         check_name("study", &request.name)?;
         let settings = Settings::new(request.settings.unwrap_or_default())?;
+        within("bytes of settings", settings.message.encoded_len(), MAX_SETTINGS_BYTES)?;
         let row = StudyRow {
             id: rand::random_range(1..=i64::MAX),
             name: request.name,
@@ -48,7 +49,7 @@ impl Service {
             )));
         };
         if id == row.id {
-            tracing::info!(name = ?row.name, "created a study");
+            tracing::info!(study = row.name, "created a study");
         }
         let study = describe(&self.registry.open(id)?).await?;
         match study.settings.as_ref().and_then(|stored| settings.difference(stored)) {
@@ -171,7 +172,7 @@ impl Service {
         check_name("study", &request.name)?;
         let deleted = self.registry.store.delete(&request.name).await?;
         self.registry.note_deleted(deleted.ok_or_else(|| Error::no_study(&request.name))?);
-        tracing::info!(name = ?request.name, "deleted a study");
+        tracing::info!(study = request.name, "deleted a study");
         Ok(proto::DeleteStudyResponse {})
     }
 }
@@ -206,9 +207,8 @@ async fn watch(mut handle: Handle, sender: &mpsc::Sender<Result<proto::Study>>) 
             return Ok(());
         }
         // If the runner has ended, the next read says why.
-        if handle.changes.changed().await.is_ok() {
-            let halted = async { drop(handle.changes.wait_for(|halted| *halted).await) };
-            let _ = tokio::time::timeout(WATCH_INTERVAL, halted).await;
-        }
+        let _ = handle.changes.changed().await;
+        let halted = async { drop(handle.changes.wait_for(|halted| *halted).await) };
+        let _ = tokio::time::timeout(WATCH_INTERVAL, halted).await;
     }
 }

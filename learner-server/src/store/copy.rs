@@ -25,7 +25,7 @@ pub async fn copy_studies(
     if let Database::File(path) = from
         && !path.exists()
     {
-        return Err(Error::NotFound(format!("there is no database at {from}")));
+        return Err(Error::NotFound("the file to copy from does not exist".into()));
     }
     let (from, to) = (Store::open(from).await?, Store::open(to).await?);
     let mut after = String::new();

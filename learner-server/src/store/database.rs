@@ -28,7 +28,7 @@ pub enum Database {
 pub(super) struct Pools {
     pub reads: AnyPool,
     pub writes: AnyPool,
-    _lock: Option<File>,
+    pub lock: Option<File>,
 }
 
 const SQLITE_SETUP: &str = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
@@ -41,6 +41,10 @@ impl Database {
         let unavailable = |error| Error::Unavailable(format!("cannot open {self}: {error}"));
         let (writes, lock) = match self {
             Self::Memory => (sqlite(1).connect("sqlite::memory:").await, None),
+            // It is not quoted, since a mistyped URL may hold a password.
+            Self::File(path) if path.to_string_lossy().contains("://") => {
+                return Err(Error::invalid("a database is a file's path or a postgres:// URL"));
+            }
             Self::File(path) => {
                 let lock = lock(path)?;
                 // A pool would retry a failed set-up until it timed out, and hide the cause.
@@ -64,7 +68,7 @@ impl Database {
             Self::File(path) => sqlite(2).connect(&file_url(path)).await.map_err(unavailable)?,
             Self::Memory | Self::Postgres(_) => writes.clone(),
         };
-        Ok(Pools { reads, writes, _lock: lock })
+        Ok(Pools { reads, writes, lock })
     }
 
     fn migrator(&self) -> Migrator {

@@ -7,6 +7,8 @@ mod appender;
 mod copy;
 mod database;
 mod peers;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -72,6 +74,10 @@ impl Store {
     pub async fn close(&self) {
         self.pools.reads.close().await;
         self.pools.writes.close().await;
+        if let Some(lock) = &self.pools.lock {
+            // Failing that, it ends with the process.
+            let _ = lock.unlock();
+        }
     }
 
     pub async fn ping(&self) -> Result<()> {

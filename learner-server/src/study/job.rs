@@ -1,9 +1,7 @@
 //! One stretch of the strategy's work, packed so that it can run on another thread.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use quintic::Alphabet;
 use quintic::proto::StrategyStats;
+use quintic::{Alphabet, Signature};
 use quintic_engine::{Learned, Learner, Metrics, Step, Stop};
 
 use super::claim::Claim;
@@ -14,7 +12,7 @@ pub struct Job {
     pub(super) learner: Learner,
     /// The verdicts that the learner has not had yet, oldest first.
     pub(super) lessons: Vec<Claim>,
-    pub(super) signature: quintic::Signature,
+    pub(super) signature: Signature,
 }
 
 /// What a job came to.
@@ -27,15 +25,6 @@ pub enum Thought {
 impl Job {
     /// Runs the strategy until it needs an answer or ends. This can take long.
     pub fn run(self) -> Thought {
-        // The learner is dropped with the panic, so nothing sees it half changed.
-        catch_unwind(AssertUnwindSafe(|| self.advance())).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied());
-            Thought::Panicked(text.unwrap_or("the strategy panicked").to_owned())
-        })
-    }
-
-    fn advance(self) -> Thought {
         let Self { mut learner, lessons, signature } = self;
         for lesson in lessons {
             match lesson {

@@ -14,6 +14,8 @@ mod judge;
 mod ledger;
 mod question;
 mod settings;
+#[cfg(test)]
+mod simulation;
 mod thinking;
 
 use quintic_engine::{Interrupt, Learner};
@@ -23,7 +25,7 @@ use self::claim::Claim;
 pub use self::desk::{Desk, ReplicaId, Seat, SeatId, lease_ids};
 use self::event::Findings;
 pub use self::event::{Event, decode_page, encode_page};
-pub use self::job::{Job, Thought};
+pub use self::job::Thought;
 pub use self::judge::Judgement;
 use self::ledger::Ledger;
 pub use self::ledger::Progress;

@@ -1,13 +1,12 @@
 //! A study's settings: checked, with defaults filled in, and in the engine's terms.
 
-use prost::Message;
-use quintic::limits::MAX_STATES;
+use quintic::limits::{MAX_OUTPUTS, MAX_STATES};
 use quintic::proto::{self, StudySettings};
 use quintic::{Signature, parse_value};
 use quintic_engine::{Budgets, Config, Equivalence, Objective, QuinticOptions, Strategy};
 
 use crate::error::{Error, Result};
-use crate::limits::{MAX_AUDIT_TESTS, MAX_DESCRIPTION_BYTES, MAX_LEAD, MAX_SETTINGS_BYTES, within};
+use crate::limits::{MAX_AUDIT_TESTS, MAX_DESCRIPTION_BYTES, MAX_LEAD, within};
 
 const DEFAULT_MAX_QUESTIONS: u32 = 1_000_000;
 
@@ -20,11 +19,11 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(mut message: StudySettings) -> Result<Self> {
+        within("outputs", message.outputs.len(), MAX_OUTPUTS)?;
         let signature = Signature::try_from(&message)?;
         for input in &message.inputs {
             within("bytes in a description", input.description.len(), MAX_DESCRIPTION_BYTES)?;
         }
-        within("bytes of settings", message.encoded_len(), MAX_SETTINGS_BYTES)?;
         message.outputs = signature.outputs().iter().map(ToString::to_string).collect();
         message.valuation = Some(signature.valuation().into());
 

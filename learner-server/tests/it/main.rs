@@ -1,0 +1,12 @@
+//! Tests over real sockets, databases and processes.
+
+mod access;
+mod dispatch;
+mod durability;
+mod fixture;
+mod limits;
+mod operation;
+mod postgres;
+mod studies;
+mod support;
+mod voting;
