@@ -6,7 +6,7 @@ PIP := .venv/bin/pip install --quiet --disable-pip-version-check --no-compile
 PACKAGE := teacher-client/python
 PROTOCOL := $(wildcard proto/quintic/v1/*.proto)
 
-.PHONY: build demo test lint dist archive wheel z3
+.PHONY: build demo example test lint dist archive wheel z3
 
 # Both binaries, in target/release.
 build: z3
@@ -14,6 +14,10 @@ build: z3
 
 demo: build
 	$(CARGO_TARGET_DIR)/release/quintic-server learn examples/delivery-robot.json
+
+# A small study to answer in the browser.
+example: build
+	$(CARGO_TARGET_DIR)/release/quintic-server example
 
 # Tests that need a missing program, such as Chromium, are skipped.
 test: z3 .venv/test-tools

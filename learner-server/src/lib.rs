@@ -3,7 +3,7 @@
 //! This library is internal to the `quintic-server` binary and its tests. Start at [`Server`].
 //!
 //! From the inside out: `study` is the logic, with no I/O; `store` is the database; `runner` joins
-//! the two in one task for each study; [`Service`] checks roles and limits; `grpc` is a shell over it.
+//! the two in one task for each study; [`Service`] checks roles and limits; `grpc` and `web` are shells over it.
 
 mod access;
 mod clock;
@@ -19,6 +19,7 @@ mod service;
 mod store;
 mod study;
 mod tls;
+mod web;
 
 #[cfg(test)]
 #[path = "../tests/it/support/postgres.rs"]

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{client, completions, health, migrate, serve};
+use crate::commands::{client, completions, example, health, migrate, serve};
 
 /// Learns what someone values from comparisons, as a minimal quantitative automaton.
 #[derive(Parser)]
@@ -23,6 +23,8 @@ struct Cli {
 enum Command {
     /// Run the server
     Serve(serve::Args),
+    /// Open a small study in the browser, to answer by hand
+    Example(example::Args),
     #[command(flatten)]
     Client(Box<client::Command>),
     /// Copy every study from one database to another, such as from SQLite to PostgreSQL
@@ -39,6 +41,7 @@ async fn main() -> ExitCode {
     logging.init(if matches!(command, Command::Serve(_)) { "info" } else { "warn" });
     let outcome = match command {
         Command::Serve(args) => args.run().await,
+        Command::Example(args) => args.run().await,
         Command::Client(command) => command.run().await,
         Command::Migrate(args) => args.run().await,
         Command::Health(args) => args.run().await,

@@ -7,13 +7,14 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 
-use crate::{Error, Service};
+use crate::{Error, Options, Service, web};
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 /// For the server's own port, where metrics need an admin's token.
-pub fn guarded_routes(service: Service) -> Router {
-    probes().route("/metrics", get(guarded_metrics)).with_state(service)
+pub fn guarded_routes(service: Service, options: &Options) -> Router {
+    let metrics = Router::new().route("/metrics", get(guarded_metrics));
+    probes().merge(web::guarded(metrics, &service, options)).with_state(service)
 }
 
 /// For a port that only the operator's tools can reach.

@@ -52,6 +52,10 @@ pub struct Options {
     #[arg(long, env = "QUINTIC_ALLOW_UNAUTHENTICATED", value_parser = BoolishValueParser::new())]
     pub allow_unauthenticated: bool,
 
+    /// A host name at which browsers may open the web page of a server without tokens
+    #[arg(long, env = "QUINTIC_WEB_HOST", value_name = "NAME", value_delimiter = ',')]
+    pub web_host: Vec<String>,
+
     /// Serve TLS with this PEM certificate chain
     #[arg(long, env = "QUINTIC_TLS_CERT", value_name = "FILE", requires = "tls_key")]
     pub tls_cert: Option<PathBuf>,
@@ -93,6 +97,7 @@ impl Options {
             admin_token: Vec::new(),
             teacher_token: Vec::new(),
             allow_unauthenticated: false,
+            web_host: Vec::new(),
             tls_cert: None,
             tls_key: None,
             tls_client_ca: None,

@@ -18,7 +18,7 @@ use tonic_health::server::HealthReporter;
 
 use crate::access::Tokens;
 use crate::error::{Error, Result};
-use crate::{Options, Service, grpc, ops, tls};
+use crate::{Options, Service, grpc, ops, tls, web};
 
 const KEEPALIVE: Duration = Duration::from_secs(10);
 /// How long connections, and then the database, each get to finish.
@@ -52,7 +52,9 @@ impl Server {
         let service = Service::start(&options, tokens).await?;
 
         let (routes, health) = grpc::routes(service.clone()).await;
-        let router = routes.into_axum_router().merge(ops::guarded_routes(service.clone()));
+        let router =
+            routes.into_axum_router().merge(ops::guarded_routes(service.clone(), &options));
+        let router = router.merge(web::routes(service.clone(), &options)).fallback(web::not_found);
 
         let stop = CancellationToken::new();
         let mut listeners = JoinSet::new();

@@ -2,6 +2,7 @@
 
 pub mod client;
 pub mod completions;
+pub mod example;
 pub mod health;
 pub mod migrate;
 pub mod serve;

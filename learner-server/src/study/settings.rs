@@ -24,6 +24,7 @@ impl Settings {
         for input in &message.inputs {
             within("bytes in a description", input.description.len(), MAX_DESCRIPTION_BYTES)?;
         }
+        within("bytes of instructions", message.instructions.len(), MAX_DESCRIPTION_BYTES)?;
         message.outputs = signature.outputs().iter().map(ToString::to_string).collect();
         message.valuation = Some(signature.valuation().into());
 
@@ -95,6 +96,7 @@ impl Settings {
             ("equivalence", own.equivalence != other.equivalence),
             ("audit tests", own.audit_tests != other.audit_tests),
             ("voting", own.voting != other.voting),
+            ("instructions", own.instructions != other.instructions),
             ("seed", own.seed != other.seed),
         ];
         differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)

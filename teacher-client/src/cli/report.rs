@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
-use quintic::Automaton;
 use quintic::format::{self, printable};
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim;
 use quintic::proto::{
     AnswerRecord, Assurance, AssuranceMethod, Preference, Study, StudyState, Word,
 };
+use quintic::{Alphabet, Automaton};
 
 /// The automaton as a table, how it was checked, and what it cost.
 pub fn describe(study: &Study) -> anyhow::Result<String> {
@@ -73,7 +73,7 @@ fn questions(study: &Study) -> String {
     format!("{preference} preference and {equivalence} equivalence queries")
 }
 
-fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
+pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
     let (method, tests) = match assurance.method() {
         AssuranceMethod::Exact => return "exactly: a teacher knows it to be right".into(),
         AssuranceMethod::Sampling => ("by a teacher's sampling", "words"),
@@ -99,8 +99,13 @@ fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
 
 /// Who said what, with the id that `retract` takes.
 fn answer(record: &AnswerRecord) -> String {
+    printable(&format!("answer {} by {}: {}", record.id, record.teacher, claim(record)))
+}
+
+/// What an answer says.
+pub fn claim(record: &AnswerRecord) -> String {
     let spell = |it: &Option<Word>| word(it.as_ref().map_or(&[], |word| &word.symbols));
-    let claim = match &record.kind {
+    match &record.kind {
         Some(Kind::Preference(vote)) => {
             let relation = match vote.preference() {
                 Preference::Left => "is better than",
@@ -120,8 +125,7 @@ fn answer(record: &AnswerRecord) -> String {
         Some(Kind::Acceptance(_)) => "a hypothesis is right".into(),
         Some(Kind::Pass(_)) => "cannot tell whether a hypothesis is right".into(),
         None => "something newer than this client".into(),
-    };
-    printable(&format!("answer {} by {}: {claim}", record.id, record.teacher))
+    }
 }
 
 /// A word in brackets. Symbols are quoted only where they could be misread.
@@ -130,4 +134,39 @@ pub fn word(symbols: &[String]) -> String {
     let quote =
         |name: &String| if name.chars().all(plain) { name.clone() } else { format!("{name:?}") };
     format!("[{}]", symbols.iter().map(quote).collect::<Vec<_>>().join(" "))
+}
+
+/// Reads a word as [`word`] writes it. The brackets are optional, and commas are allowed.
+pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quintic::Error> {
+    let separates = |letter: char| letter.is_whitespace() || letter == ',';
+    let mut rest = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')).unwrap_or(line);
+    let mut symbols = Vec::new();
+    loop {
+        rest = rest.trim_start_matches(separates);
+        if rest.is_empty() {
+            return inputs.word(symbols);
+        }
+        let quoted = inputs
+            .names()
+            .iter()
+            .find_map(|name| Some((name.as_str(), rest.strip_prefix(&format!("{name:?}"))?)));
+        let (symbol, after) = quoted.unwrap_or(rest.split_once(separates).unwrap_or((rest, "")));
+        symbols.push(symbol);
+        rest = after;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_can_be_typed_as_it_is_shown() {
+        let inputs = Alphabet::new(["go", "turn left", "a,b", "\"", "]", "é"]).unwrap();
+        for letters in [vec![], vec![0], vec![1, 0, 2, 3, 5, 4]] {
+            assert_eq!(parse_word(&inputs, &word(&inputs.spell(&letters))).unwrap(), letters);
+        }
+        assert_eq!(parse_word(&inputs, "go, é go").unwrap(), [0, 5, 0]);
+        assert!(parse_word(&inputs, "go stop").unwrap_err().to_string().contains("\"stop\""));
+    }
 }

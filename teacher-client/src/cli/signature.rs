@@ -26,6 +26,9 @@ pub struct SignatureFlags {
     /// What a symbol means, for people. Repeat it for each symbol
     #[arg(long, value_name = "SYMBOL=TEXT")]
     describe: Vec<String>,
+    /// The task in words, for people
+    #[arg(long, value_name = "TEXT")]
+    instructions: Option<String>,
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -43,6 +46,7 @@ impl SignatureFlags {
                 study.settings(&signature, self.initial_label.as_ref())
             }
         };
+        settings.instructions = self.instructions.clone().unwrap_or_default();
         for text in &self.describe {
             // A symbol may itself hold an equals sign, so the longest that fits is meant.
             let described = settings.inputs.iter_mut().filter_map(|input| {

@@ -100,6 +100,7 @@ impl StudyFlags {
             tracing::warn!("--objective, --no-ids and --no-cex-expansion apply to quintic only");
         }
         StudySettings {
+            instructions: String::new(),
             inputs: signature.inputs().names().iter().map(input).collect(),
             outputs: signature.outputs().iter().map(Value::to_string).collect(),
             valuation: Some(signature.valuation().into()),

@@ -4,7 +4,7 @@ use std::io::{self, BufRead};
 
 use quintic::format::{self, printable};
 use quintic::proto::StudySettings;
-use quintic::{Alphabet, Automaton, Word, parse_value};
+use quintic::{Automaton, parse_value};
 use quintic_teacher::cli::report;
 use quintic_teacher::{BoxError, Teacher, Verdict};
 
@@ -13,6 +13,7 @@ pub struct Person;
 
 impl Teacher for Person {
     fn begin(&mut self, settings: &StudySettings) -> Result<(), BoxError> {
+        settings.instructions.lines().for_each(|line| eprintln!("{}", printable(line)));
         eprintln!("You will compare sequences of these steps. [] is the sequence with no step.");
         for input in &settings.inputs {
             let line = format!("  {}  {}", input.name, input.description);
@@ -61,8 +62,9 @@ impl Teacher for Person {
 /// `None` if the hypothesis turns out to value the person's word rightly.
 fn counterexample(hypothesis: &Automaton) -> Result<Option<Verdict>, BoxError> {
     let inputs = hypothesis.signature().inputs();
-    let word =
-        read("A sequence that it values wrongly, like [a b]", |line| parse_word(inputs, line))?;
+    let word = read("A sequence that it values wrongly, like [a b]", |line| {
+        Ok(report::parse_word(inputs, line)?)
+    })?;
     let given = hypothesis.value(&word);
     eprintln!("The automaton gives it {given}.");
     let value = read("Its true value, or ? if you only know that this is wrong", |line| {
@@ -102,40 +104,5 @@ fn read<T>(prompt: &str, parse: impl Fn(&str) -> Result<T, BoxError>) -> Result<
                 Err(error) => eprintln!("{error}"),
             },
         }
-    }
-}
-
-/// Reads a word as [`report::word`] writes it. The brackets are optional, and commas are allowed.
-fn parse_word(inputs: &Alphabet, line: &str) -> Result<Word, BoxError> {
-    let separates = |letter: char| letter.is_whitespace() || letter == ',';
-    let mut rest = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')).unwrap_or(line);
-    let mut symbols = Vec::new();
-    loop {
-        rest = rest.trim_start_matches(separates);
-        if rest.is_empty() {
-            return Ok(inputs.word(symbols)?);
-        }
-        let quoted = inputs
-            .names()
-            .iter()
-            .find_map(|name| Some((name.as_str(), rest.strip_prefix(&format!("{name:?}"))?)));
-        let (symbol, after) = quoted.unwrap_or(rest.split_once(separates).unwrap_or((rest, "")));
-        symbols.push(symbol);
-        rest = after;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_word_can_be_typed_as_it_is_shown() {
-        let inputs = Alphabet::new(["go", "turn left", "a,b", "\"", "]", "é"]).unwrap();
-        for word in [vec![], vec![0], vec![1, 0, 2, 3, 5, 4]] {
-            assert_eq!(parse_word(&inputs, &report::word(&inputs.spell(&word))).unwrap(), word);
-        }
-        assert_eq!(parse_word(&inputs, "go, é go").unwrap(), [0, 5, 0]);
-        assert!(parse_word(&inputs, "go stop").unwrap_err().to_string().contains("\"stop\""));
     }
 }

@@ -1,0 +1,31 @@
+use quintic::proto::AnswerRecord;
+use quintic_teacher::cli::report;
+
+/// A stored answer, in plain words.
+pub struct Statement {
+    pub id: u32,
+    pub teacher: String,
+    pub claim: String,
+    /// To the minute, in UTC.
+    pub time: String,
+    pub retracted: bool,
+    pub superseded: bool,
+}
+
+impl Statement {
+    pub fn new(record: &AnswerRecord) -> Self {
+        Self {
+            id: record.id,
+            teacher: record.teacher.clone(),
+            claim: report::claim(record),
+            time: record
+                .time
+                .chars()
+                .take("2000-01-01T00:00".len())
+                .collect::<String>()
+                .replace('T', " "),
+            retracted: record.retracted,
+            superseded: record.superseded,
+        }
+    }
+}
