@@ -4,6 +4,8 @@ import http.client
 import json
 import re
 import subprocess
+import time
+from itertools import pairwise
 from urllib.parse import urlencode
 
 import pytest
@@ -89,7 +91,7 @@ def sides(page):
 
 
 def points(word):
-    return sum(pair == ("fetch", "guest") for pair in zip(word, word[1:], strict=False))
+    return sum(pair == ("fetch", "guest") for pair in pairwise(word))
 
 
 def change(page, action):
@@ -143,15 +145,16 @@ def finish(*pages):
     for _ in range(2000):
         if any(heading(page).text_content() == "Finished" for page in pages):
             return
-        if not any([answer(page, page is pages[0]) for page in pages]):
+        if sum(answer(page, page is pages[0]) for page in pages) == 0:
             pages[0].wait_for_timeout(50)
     pytest.fail("the study did not finish")
 
 
 def reach(page, title):
     """Answers until the page has this title."""
+    deadline = time.monotonic() + 120
     while heading(page).text_content() != title:
-        expect(heading(page)).not_to_have_text("Finished", timeout=1)
+        assert heading(page).text_content() != "Finished" and time.monotonic() < deadline
         answer(page) or page.wait_for_timeout(50)
 
 
@@ -207,9 +210,7 @@ def test_the_question_of_a_closed_tab_goes_to_the_other_labeller(server, profile
     reach(leaver, "Which is better?")
     abandoned = sorted(sides(leaver))
     stayer = join(profile(), link, "stayer")
-    while answer(stayer):
-        pass
-    expect(heading(stayer)).to_have_text("Waiting for other teachers")
+    reach(stayer, "Waiting for other teachers")
     leaver.close(run_before_unload=True)
     # Sooner than the lease would run out.
     expect(heading(stayer)).to_have_text("Which is better?", timeout=20_000)
@@ -226,7 +227,9 @@ def test_undo_brings_the_question_back_on_either_side(server, profile):
         if len(orders) == 2:
             break
         change(page, lambda: page.keyboard.press("ArrowLeft"))
-        change(page, lambda: page.keyboard.press("u"))
+        page.keyboard.press("u")
+        expect(page.locator("#saved")).to_contain_text("undone")
+        expect(page.locator("#prompt")).to_have_attribute("aria-busy", "false")
         expect(heading(page)).to_have_text("Which is better?")
         assert sorted(sides(page)) == question
     assert len(orders) == 2
@@ -237,6 +240,7 @@ def test_undo_brings_the_question_back_on_either_side(server, profile):
 
 def test_who_cannot_tell_waits_for_others(server, profile):
     page = join(profile(), f"{server.url}/label?{create(server)}", "unsure")
+    reach(page, "Which is better?")
     while page.get_by_role("button", name="Cannot tell").count():
         change(page, page.get_by_role("button", name="Cannot tell").click)
     expect(page.locator("#prompt")).to_contain_text("need answers from someone else")
@@ -249,6 +253,8 @@ def test_a_refused_or_unsent_answer_stays_on_the_page(server, profile):
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text('"tea" is not one of the declared inputs')
     page.get_by_role("button", name="Clear").click()
+    page.get_by_role("button", name="Send").click()
+    expect(page.get_by_role("alert")).to_contain_text("give a sequence")
     server.kill()
     page.get_by_role("button", name="Accept").click()
     expect(page.get_by_role("alert")).to_have_text("Not saved: try again.")
@@ -274,6 +280,34 @@ def test_a_contradiction_is_explained_and_can_be_retracted(server, profile):
     trouble.get_by_role("button", name="Retract").first.click()
     expect(trouble).to_have_count(0)
     expect(page.locator("#log s")).to_have_count(1)
+
+
+def test_an_admin_raises_a_spent_budget_and_cancels(server, profile):
+    study = create(server)
+    fetch(server, f"/study/budgets?{study}", {"maxQuestions": 1})
+    admin, page = profile(), join(profile(), f"{server.url}/label?{study}", "keen")
+    reach(page, "The study is paused")
+    admin.goto(f"{server.url}/study?{study}")
+    admin.get_by_label("Most questions").fill("50")
+    admin.keyboard.press("Enter")
+    expect(heading(page)).to_contain_text("?")
+    admin.get_by_text("Budgets and cancelling").click()
+    admin.get_by_role("button", name="Cancel the study").click()
+    expect(heading(page)).to_have_text("The study has stopped")
+
+
+def test_an_idle_tab_gives_its_question_back(server, profile):
+    study, page = create(server), profile()
+    page.clock.install()
+    reach(join(page, f"{server.url}/label?{study}", "dreamer"), "Which is better?")
+    page.clock.fast_forward("11:00")
+    expect(heading(page)).to_have_text("Still there?")
+    watcher = profile()
+    watcher.goto(f"{server.url}/study?{study}")
+    expect(watcher.locator("#teachers")).not_to_contain_text("here now", timeout=20_000)
+    change(page, lambda: page.keyboard.press("e"))
+    expect(page.locator("#saved")).to_be_empty()
+    expect(heading(page)).to_have_text("Which is better?")
 
 
 def test_markup_shows_as_text(server, profile):
@@ -312,15 +346,20 @@ def test_markup_shows_as_text(server, profile):
     shows("[role=alert]", "<img src=x>")
 
 
-def test_the_example_takes_few_questions(server_binary, profile):
+def test_the_example_takes_few_questions_and_fits_a_phone(server_binary, profile):
     with subprocess.Popen([server_binary, "example"], stdout=subprocess.PIPE, text=True) as example:
         try:
             page = join(profile(), example.stdout.readline().split()[-1], "newcomer")
+            page.set_viewport_size({"width": 320, "height": 640})
             expect(page.locator(".task")).to_contain_text("earns a point")
+            for title in ["Which is better?", "Is this automaton right?"]:
+                reach(page, title)
+                assert page.evaluate("document.documentElement.scrollWidth") == 320
             finish(page)
             assert int(page.locator("#saved").text_content().split()[1]) <= 25
             page.get_by_role("link", name="See the result").click()
             assert downloaded_states(page) == COFFEE_STATES
+            assert page.evaluate("document.documentElement.scrollWidth") == 320
         finally:
             example.kill()
 

@@ -129,6 +129,9 @@ pub async fn answer(visit: Visit, who: Query<Who>, Form(given): Form<Given>) -> 
 }
 
 async fn counterexample(visit: &Visit, given: &Given) -> Reply<proto::Counterexample> {
+    if given.word.trim().is_empty() {
+        return Err(Error::invalid("give a sequence, or [] for the one with no steps").into());
+    }
     let signature = Signature::try_from(&visit.get_study().await?.settings.unwrap_or_default())?;
     let word = report::parse_word(signature.inputs(), given.word.trim())?;
     let value = Some(given.value.trim()).filter(|value| !value.is_empty());

@@ -22,13 +22,6 @@ pub use self::guard::guarded;
 use self::page::Failure;
 use crate::{Error, Options, Service};
 
-#[derive(Clone)]
-struct Site {
-    service: Service,
-    /// Whether the server itself speaks TLS.
-    secure: bool,
-}
-
 pub fn routes(service: Service, options: &Options) -> Router {
     let css = "text/css; charset=utf-8";
     let script = "text/javascript; charset=utf-8";
@@ -56,8 +49,7 @@ pub fn routes(service: Service, options: &Options) -> Router {
         .route("/assets/page.js", asset(script, include_str!("assets/page.js")))
         .route("/assets/label.js", asset(script, include_str!("assets/label.js")))
         .route("/assets/icon.svg", asset("image/svg+xml", include_str!("assets/icon.svg")));
-    let secure = options.tls_cert.is_some();
-    guarded(routes, &service, options).with_state(Site { service, secure })
+    guarded(routes, &service, options).with_state(service)
 }
 
 /// Answers a path that the port does not serve, in the caller's own protocol.
@@ -69,6 +61,6 @@ pub async fn not_found(request: Request) -> Response {
     guard::protect(Failure::from(Error::NotFound("there is no such page".into())).into_response())
 }
 
-fn asset(kind: &'static str, content: &'static str) -> MethodRouter<Site> {
+fn asset(kind: &'static str, content: &'static str) -> MethodRouter<Service> {
     get(move || async move { ([(CONTENT_TYPE, kind)], content) })
 }

@@ -6,14 +6,13 @@
 use axum::Form;
 use axum::extract::{FromRequestParts, Query, State};
 use axum::http::HeaderMap;
-use axum::http::header::{AUTHORIZATION, COOKIE, SET_COOKIE};
+use axum::http::header::{AUTHORIZATION, COOKIE, ORIGIN, SET_COOKIE};
 use axum::http::request::Parts;
 use axum::response::{AppendHeaders, IntoResponse, Redirect, Response};
 use quintic::proto::{GetStudyRequest, Study};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::Site;
 use super::page::{Failure, Reply, query};
 use crate::{Caller, Error, Service};
 
@@ -32,12 +31,12 @@ pub struct About {
     study: String,
 }
 
-impl FromRequestParts<Site> for Visit {
+impl FromRequestParts<Service> for Visit {
     type Rejection = Failure;
 
-    async fn from_request_parts(parts: &mut Parts, site: &Site) -> Reply<Self> {
+    async fn from_request_parts(parts: &mut Parts, service: &Service) -> Reply<Self> {
         let Query(About { study }) = Query::try_from_uri(&parts.uri).map_err(Error::invalid)?;
-        let service = site.service.clone();
+        let service = service.clone();
         let header = parts.headers.get(AUTHORIZATION).map(|value| value.as_bytes());
         let mut caller = service.authenticate_header(header).await;
         for name in [ADMIN_COOKIE, &teacher_cookie(&study)] {
@@ -73,12 +72,13 @@ pub struct SignIn {
 }
 
 pub async fn sign_in(
-    State(site): State<Site>,
+    State(service): State<Service>,
+    headers: HeaderMap,
     Query(About { study }): Query<About>,
     Form(SignIn { token }): Form<SignIn>,
 ) -> Reply {
     let token = token.trim();
-    let caller = site.service.authenticate(Some(token)).await;
+    let caller = service.authenticate(Some(token)).await;
     let caller = caller.map_err(|error| Failure::from(error).about(&study))?;
     let (cookie, place) = match (caller.is_admin(), study.is_empty()) {
         (true, true) => (ADMIN_COOKIE.into(), "/".into()),
@@ -93,7 +93,9 @@ pub async fn sign_in(
         }
     };
     let value: String = form_urlencoded::byte_serialize(token.as_bytes()).collect();
-    let secure = if site.secure { "; Secure" } else { "" };
+    // The browser knows whether it uses TLS, even when a proxy ends it.
+    let tls = headers.get(ORIGIN).is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
+    let secure = if tls { "; Secure" } else { "" };
     let cookie = format!("{cookie}={value}; Path=/; HttpOnly; SameSite=Lax{secure}");
     Ok(([(SET_COOKIE, cookie)], Redirect::to(&place)).into_response())
 }

@@ -9,7 +9,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use prost::Message;
 use quintic::Automaton;
-use quintic::proto::{ListAnswersRequest, Study};
+use quintic::proto::{AssuranceMethod, ListAnswersRequest, Study, StudyState};
 use quintic_teacher::cli::report;
 use serde::Deserialize;
 
@@ -27,7 +27,7 @@ const ANSWERS_PER_PAGE: u32 = 100;
 struct StudyPage {
     it: Overview,
     picture: Option<Picture>,
-    /// How the result was checked.
+    /// How the result was tested, unless a teacher knows it to be right.
     checked: Option<String>,
     charts: Vec<Chart>,
     conflict: Vec<Statement>,
@@ -65,11 +65,12 @@ pub async fn show(visit: Visit, headers: HeaderMap) -> Reply {
     }
 
     let automaton = hypothesis(&study).ok();
+    let tested = study.assurance.as_ref().filter(|it| it.method() != AssuranceMethod::Exact);
     let view = StudyPage {
         picture: automaton.as_ref().map(Picture::new),
-        checked: automaton.zip(study.assurance.as_ref()).map(|(it, how)| report::checked(how, &it)),
+        checked: automaton.zip(tested).map(|(it, how)| report::checked(how, &it)),
         charts: Chart::of_progress(&visit.service.history(&visit.caller, &visit.study).await?),
-        conflict: study.conflict.iter().map(Statement::new).collect(),
+        conflict: study.conflict.iter().filter(|it| !it.superseded).map(Statement::new).collect(),
         it: Overview::new(study),
         log,
         admin,

@@ -60,11 +60,13 @@ function replace(region, html) {
   const name = (it) => it.getAttribute("aria-label") ?? it.getAttribute("href") ?? it.value ?? it.tagName;
   const focused = region.contains(document.activeElement) && name(document.activeElement);
   const open = all("details").map((it) => it.open);
+  const checked = all("input").map((it) => it.checked);
   const scrolled = all("[role=group]").map((it) => [it.scrollLeft, it.scrollTop]);
   region.innerHTML = html;
   all("details").forEach((it, index) => (it.open = open[index]));
+  all("input").forEach((it, index) => (it.checked = checked[index]));
   all("[role=group]").forEach((it, index) => it.scrollTo(...(scrolled[index] ?? [0, 0])));
-  all("a, button, summary, [tabindex]").find((it) => name(it) === focused)?.focus({ preventScroll: true });
+  all("a, button, input, summary, [tabindex]").find((it) => name(it) === focused)?.focus({ preventScroll: true });
 }
 
 export async function showValue() {
@@ -72,11 +74,13 @@ export async function showValue() {
   if (!box) return;
   const [field, output] = [box.querySelector("input"), box.querySelector("output")];
   const word = field.value;
-  const text = await request(`${box.dataset.sequence}&${new URLSearchParams({ word })}`).then(
-    (response) => response.text(),
-    (error) => `unknown (${error.message})`,
+  const [text, known] = await request(`${box.dataset.sequence}&${new URLSearchParams({ word })}`).then(
+    async (response) => [await response.text(), true],
+    (error) => [`none, because ${error instanceof Refusal ? error.message : "the server did not answer"}`, false],
   );
-  if (word === field.value) output.textContent = text;
+  if (word !== field.value) return;
+  output.textContent = text;
+  output.classList.toggle("muted", !known);
 }
 
 function editSequence(button) {

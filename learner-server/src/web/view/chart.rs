@@ -9,7 +9,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    /// Questions and states, or nothing before the first answer.
+    /// Questions and states, once there are any.
     pub fn of_progress(history: &[Progress]) -> Vec<Self> {
         let charts = [
             Self::new("Questions answered", history, |point| point.questions),
@@ -21,11 +21,11 @@ impl Chart {
     fn new(title: &'static str, history: &[Progress], count: fn(&Progress) -> u32) -> Option<Self> {
         let start = history.iter().map(|point| point.time).min()?;
         let span = history.iter().map(|point| point.time - start).max()?;
-        let most = history.iter().map(count).max()?;
+        let most = history.iter().map(count).max().filter(|&most| most > 0)?;
         let step = |point: &Progress| {
             // The last step keeps a little width, so that it can be seen.
             let x = 96.0 * (point.time - start) as f64 / span.max(1) as f64;
-            let y = 100.0 - 100.0 * f64::from(count(point)) / f64::from(most.max(1));
+            let y = 100.0 - 100.0 * f64::from(count(point)) / f64::from(most);
             format!("H{x:.1}V{y:.1}")
         };
         let path = format!("M0,100{}H100", history.iter().map(step).collect::<String>());

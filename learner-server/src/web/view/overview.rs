@@ -73,14 +73,14 @@ impl Overview {
 
     /// How to read the value of a sequence off a diagram.
     pub fn rule(&self) -> String {
-        let passed = "the numbers in the boxes that it passes, the first included";
+        let passed = "the numbers on the states that it passes, the first included";
         match &self.valuation {
             Valuation::Sum => format!("the sum of {passed}"),
             Valuation::DiscountedSum(gamma) => {
                 format!("the sum of {passed}, each counting {gamma} as much as the one before")
             }
             Valuation::Product => format!("the product of {passed}"),
-            Valuation::Classification => "the number in the box where it ends".into(),
+            Valuation::Classification => "the number on the state where it ends".into(),
         }
     }
 

@@ -6,8 +6,8 @@ use quintic::{Automaton, format};
 /// Past either of these, a table is easier to follow than a diagram.
 const MOST_STATES_DRAWN: usize = 24;
 const MOST_EDGES_DRAWN: usize = 64;
-/// A diagram of more states scrolls on a phone, since shrinking it would make it unreadable.
-const MOST_STATES_SHRUNK: usize = 6;
+/// With more states, a diagram that is shrunk to fit may be too small to read.
+const MOST_STATES_ALWAYS_LEGIBLE: usize = 4;
 const MOST_ROWS: usize = 500;
 const MOST_COLUMNS: usize = 40;
 
@@ -51,7 +51,7 @@ impl Picture {
         }
     }
 
-    fn scrolls(&self) -> bool {
-        self.states > MOST_STATES_SHRUNK
+    fn offers_full_size(&self) -> bool {
+        self.states > MOST_STATES_ALWAYS_LEGIBLE
     }
 }
