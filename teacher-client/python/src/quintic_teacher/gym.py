@@ -88,7 +88,9 @@ class Environment(StepwiseSimulator):
 
 def _snapshot(observation: object) -> Hashable:
     """A small copy that compares by content. Environments may reuse their buffers."""
-    if isinstance(observation, int | str):
+    if isinstance(observation, (int, numpy.integer)):
+        return int(observation)
+    if isinstance(observation, str):
         return observation
     if isinstance(observation, Mapping):
         return tuple((name, _snapshot(part)) for name, part in observation.items())
