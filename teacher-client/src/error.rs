@@ -15,8 +15,8 @@ pub enum Error {
     Configuration(String),
     #[error("the connection failed: {0}")]
     Transport(String),
-    #[error("TLS failed: {cause}; {advice}")]
-    Tls { cause: String, advice: &'static str },
+    #[error("the handshake failed: {cause}; {advice}")]
+    Handshake { cause: String, advice: &'static str },
     #[error("the server answered: {}{}", .0.message(), advice(.0.code()))]
     Refused(Box<Status>),
     #[error("gave up after {} s without a server; at {address}, {last}", .waited.as_secs())]
@@ -32,11 +32,11 @@ pub enum Error {
 }
 
 /// What rustls and h2 say when retrying cannot help. They pass it on as text only.
-const TLS_FAULTS: [(&str, &str); 4] = [
+const HANDSHAKE_FAULTS: [(&str, &str); 4] = [
     ("invalid peer certificate", "check the CA certificate and the host name"),
     ("received fatal alert", "check the client certificate, which this server may require"),
     ("received corrupt message", "if the server does not use TLS, its address starts with http://"),
-    ("frame with invalid size", "if the server uses TLS, its address starts with https://"),
+    ("frame with invalid size", "check the port, and use https:// if the server has TLS"),
 ];
 
 fn advice(code: Code) -> &'static str {
@@ -68,8 +68,8 @@ impl Error {
 
     pub(crate) fn transport(error: &(dyn StdError + 'static)) -> Self {
         let cause = root_cause(error);
-        match TLS_FAULTS.iter().find(|(symptom, _)| cause.contains(symptom)) {
-            Some(&(_, advice)) => Self::Tls { cause, advice },
+        match HANDSHAKE_FAULTS.iter().find(|(symptom, _)| cause.contains(symptom)) {
+            Some(&(_, advice)) => Self::Handshake { cause, advice },
             None => Self::Transport(cause),
         }
     }

@@ -84,6 +84,9 @@ impl ValuationFlags {
 
     pub fn apply(&self, automaton: &Automaton) -> anyhow::Result<Automaton> {
         let valuation = self.or(automaton.signature().valuation());
+        if self.gamma.is_some() && !matches!(valuation, Valuation::DiscountedSum(_)) {
+            tracing::warn!("--gamma has no effect on a {valuation}");
+        }
         let revalued = automaton.with_valuation(valuation.clone());
         revalued.with_context(|| format!("cannot value the target as a {valuation}"))
     }

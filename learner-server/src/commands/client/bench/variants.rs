@@ -9,26 +9,30 @@ use super::targets::Target;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Variants (every combination is run)")]
 pub struct VariantFlags {
-    /// [default: sift, or quintic with a flag that tunes it]
+    /// The learning algorithms [default: sift, or quintic with a flag that tunes it]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     strategy: Vec<Strategy>,
-    /// For quintic [default: ve]
+    /// What quintic's MaxSMT maximises [default: ve]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     objective: Vec<Objective>,
-    /// [default: strong]
+    /// What comes with a counterexample [default: strong]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     feedback: Vec<Feedback>,
-    /// [default: shortest]
+    /// Which counterexamples to give [default: shortest]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     counterexample: Vec<Counterexamples>,
-    /// Also run the first variant of quintic without iterative deepening, and without
-    /// counterexample expansion
+    /// Run quintic without iterative deepening
     #[arg(long)]
+    no_ids: bool,
+    /// Run quintic without adding counterexamples to its table
+    #[arg(long)]
+    no_cex_expansion: bool,
+    /// Add each of those two ablations of quintic's first variant
+    #[arg(long, conflicts_with_all = ["no_ids", "no_cex_expansion"])]
     ablations: bool,
 }
 
 /// One way to run a study.
-#[derive(Clone)]
 pub struct Variant {
     pub name: String,
     pub study: StudyFlags,
@@ -45,18 +49,19 @@ impl Variant {
         self.study.no_ids || self.study.no_cex_expansion
     }
 
-    fn ablations(&self) -> [Self; 2] {
-        let named = |suffix| Self { name: format!("{} {suffix}", self.name), ..self.clone() };
-        let (mut no_ids, mut no_expansion) = (named("no-ids"), named("no-cex-expansion"));
-        no_ids.study.no_ids = true;
-        no_expansion.study.no_cex_expansion = true;
-        [no_ids, no_expansion]
+    fn ablated(&self, no_ids: bool, no_cex_expansion: bool) -> Self {
+        let ablations = [(no_ids, " no-ids"), (no_cex_expansion, " no-cex-expansion")];
+        let mut name = self.name.clone();
+        name.extend(ablations.iter().filter(|(applies, _)| *applies).map(|(_, suffix)| *suffix));
+        let study = StudyFlags { no_ids, no_cex_expansion, ..self.study.clone() };
+        Self { name, study, simulation: self.simulation.clone() }
     }
 }
 
 impl VariantFlags {
     pub fn list(&self, paper: bool) -> Vec<Variant> {
-        let tunes_quintic = self.ablations || !self.objective.is_empty();
+        let ablates = self.no_ids || self.no_cex_expansion;
+        let tunes_quintic = ablates || self.ablations || !self.objective.is_empty();
         let strategy = if tunes_quintic { Strategy::Quintic } else { Strategy::Sift };
         let search = if paper { Counterexamples::DepthFirst } else { Counterexamples::Shortest };
         let searches = chosen(&self.counterexample, false, search);
@@ -79,8 +84,13 @@ impl VariantFlags {
                     }));
                 }
             }
-            if strategy == Strategy::Quintic && (paper || self.ablations) {
-                variants.extend(variants[first].ablations());
+            if strategy == Strategy::Quintic && ablates {
+                for variant in &mut variants[first..] {
+                    *variant = variant.ablated(self.no_ids, self.no_cex_expansion);
+                }
+            } else if strategy == Strategy::Quintic && (paper || self.ablations) {
+                let whole = &variants[first];
+                variants.extend([whole.ablated(true, false), whole.ablated(false, true)]);
             }
         }
         variants

@@ -1,0 +1,1 @@
+"""The client commands of both binaries, against real servers."""

@@ -1,0 +1,97 @@
+import sys
+import textwrap
+
+import pytest
+
+from .conftest import machine
+
+ROBOT = ["--inputs", "pick-up,drive,drop-off", "--outputs", "-5,-1,0,10", "--initial-label", 0]
+TENTHS = ["--inputs", "a,b", "--outputs", "0,1/10", "--initial-label", 0, "--tests", 100]
+PAYS_FOR_A = [("0", [1, 0]), ("1/10", [1, 0])]
+
+
+@pytest.fixture
+def program(quintic, tmp_path):
+    """Teaches with a Python program that runs `body` for each `request`."""
+
+    def teach(body, *flags):
+        script = tmp_path / "program.py"
+        script.write_text(
+            "import json, os, sys, time\n"
+            "def reply(**fields): print(json.dumps(fields), flush=True)\n"
+            "def rewards(word): return [0.1 if step == 'a' else 0.0 for step in word]\n"
+            "for count, request in enumerate(map(json.loads, sys.stdin)):\n"
+            + textwrap.indent(textwrap.dedent(body), "    ")
+        )
+        return quintic.teacher("exec", *TENTHS, *flags, "--", sys.executable, "-S", script)
+
+    return teach
+
+
+def states(running):
+    return machine(running.json()["automaton"])[2]
+
+
+def test_the_example_robot(quintic, root, robot):
+    study = quintic.teacher("exec", *ROBOT, "--", sys.executable, root / "examples" / "robot.py")
+    study = study.json()
+    assert machine(study["automaton"]) == quintic.minimal(robot)
+    assert study["assurance"]["method"] == "ASSURANCE_METHOD_SAMPLING"
+    assert study["assurance"]["tests"] == 1000
+    assert "by a teacher's sampling" in quintic.admin("show", "study").ends().out
+
+
+def test_rounded_totals_snap(program):
+    assert states(program("reply(total=sum(rewards(request['word'])) + 1e-9)")) == PAYS_FOR_A
+
+
+def test_a_program_that_compares_is_audited(program):
+    body = """
+        lead = request['left'].count('a') - request['right'].count('a')
+        reply(preference='left' if lead > 0 else 'right' if lead < 0 else 'equal')
+    """
+    teacher = program(body, "--mode", "compare", "--audit-tests", 50)
+    assert states(teacher) == PAYS_FOR_A
+    assert teacher.json()["assurance"]["method"] == "ASSURANCE_METHOD_AUDIT"
+
+
+def test_windows_line_ends_and_blank_lines_are_fine(program):
+    body = "print('\\ufeff\\r\\n', json.dumps({'rewards': rewards(request['word'])}), end='\\r\\n')"
+    assert states(program(f"{body}\nsys.stdout.flush()")) == PAYS_FOR_A
+
+
+def test_a_crash_in_mid_reply_is_survived(program):
+    body = """
+        if count == 20:
+            print('{"rewards": [0', end='', flush=True)
+            os._exit(3)
+        reply(id=request['id'], rewards=rewards(request['word']))
+    """
+    teacher = program(body)
+    assert states(teacher) == PAYS_FOR_A
+    assert "exit status: 3); restarting it" in teacher.err
+
+
+def test_a_hung_program_is_restarted_and_then_given_up(program):
+    failed = program("time.sleep(600)", "--timeout-ms", 100, "--restarts", 1)
+    assert failed.fails("no reply within 100 ms").err.count("restarting it") == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "complaint"),
+    [
+        ("reply(rewards=[0.25 for _ in request['word']])", "0.25 is not within"),
+        ("reply(rewards=[count % 2 / 10 for _ in request['word']])", "in an earlier run"),
+        ("reply(error='the arm is stuck')", "the arm is stuck"),
+        ("print('starting up', flush=True)", "logs belong on standard error"),
+        ("reply(id=0, rewards=rewards(request['word']))", "the id is not the request's"),
+        ("reply(preference='left')", "--mode compare"),
+    ],
+)
+def test_a_reply_that_makes_no_sense_is_shown(program, body, complaint):
+    assert "restarting" not in program(body).fails(complaint).err
+
+
+def test_a_missing_program_creates_no_study(quintic):
+    quintic.teacher("exec", *ROBOT, "--", "/no/such/program").fails("cannot start")
+    assert quintic.study() == {}
