@@ -11,6 +11,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::close::Split;
 use super::sketch::roughly;
+use super::table::TestId;
 use super::test::Test;
 use super::{Sift, knob};
 use crate::Stop;
@@ -28,35 +29,30 @@ struct Tail {
 
 impl Sift<'_> {
     /// A new test, if the best known one has wasted about as many questions as a new one costs.
-    pub(super) fn better_test(
-        &mut self,
-        states: &[usize],
-        edges: usize,
-        known: Split,
-    ) -> Result<Option<Test>, Stop> {
-        let count = states.len();
-        // Three equal parts put a third of count² pairs apart.
-        let is_lopsided =
-            |pairs_apart: usize| 100 * pairs_apart < knob("LOP", 22) as usize * count * count;
-        if count < 4 || !is_lopsided(known.pairs_apart()) {
+    pub(super) fn better_test(&mut self, states: &[usize], weights: &[usize], edges: usize, known: TestId, split: Split) -> Result<Option<TestId>, Stop> {
+        let (uses, next_try) = self.regrets.entry(known).or_default();
+        *uses += edges;
+        let (uses, apart) = (*uses, split.pairs_apart());
+        let pays = |better: usize| 100 * uses * better.saturating_sub(apart) > knob("PAY", 100) as usize * states.len() * apart
+            && 100 * better > knob("BETTER", 130) as usize * apart;
+        let total: usize = weights.iter().sum();
+        let all_pairs = (total * total - weights.iter().map(|weight| weight * weight).sum::<usize>()) / 2;
+        if uses < *next_try || !pays(all_pairs.min(total * total / 3)) || !self.sparse {
             return Ok(None);
         }
-        self.regret += edges;
-        if 100 * self.regret < knob("REGRET", 100) as usize * count {
-            return Ok(None);
+        *next_try = uses + uses / 2;
+        super::tally("designs", 1);
+        let designed = self.climb(states, weights)?.filter(|&(better, _)| pays(better));
+        let designed = designed.map(|(_, test)| self.table.register(test));
+        if designed.is_some() {
+            super::tally("adopted", 1);
+            self.regrets.insert(known, (0, edges * knob("RETRY", 2) as usize));
         }
-        self.regret = 0;
-        let designed = self.climb(states)?;
-        let is_better = |&(pairs_apart, _): &(usize, Test)| {
-            100 * pairs_apart > knob("BETTER", 130) as usize * known.pairs_apart()
-        };
-        let is_new = |(_, test): &(usize, Test)| {
-            states.iter().any(|&state| !self.table.has_taken(self.table.machine.entry(state), test))
-        };
-        Ok(designed.filter(is_better).filter(is_new).map(|(_, test)| test))
+        let is_new = |&test: &TestId| states.iter().any(|&state| self.table.outcome(self.table.machine.entry(state), test).is_none());
+        Ok(designed.filter(is_new))
     }
 
-    fn climb(&self, states: &[usize]) -> Result<Option<(usize, Test)>, Stop> {
+    fn climb(&self, states: &[usize], weights: &[usize]) -> Result<Option<(usize, Test)>, Stop> {
         let sketch = self.sketch(&self.table.machine);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(
             self.oracle.config.seed ^ self.ledger.facts.len() as u64,
@@ -77,7 +73,7 @@ impl Sift<'_> {
 
         let pairs = seeds.iter().flat_map(|left| seeds.iter().map(move |right| [left, right]));
         let Some(mut best) =
-            pairs.max_by_key(|&[left, right]| merit(left, right)).map(|pair| pair.map(Tail::clone))
+            pairs.max_by_key(|&[left, right]| merit(left, right, weights)).map(|pair| pair.map(Tail::clone))
         else {
             return Ok(None);
         };
@@ -97,21 +93,20 @@ impl Sift<'_> {
             }
             self.oracle.meter.spend((states.len() * word.len()) as u64)?;
             let changed = tail(word);
-            if merit(&changed, &best[1 - side]) >= merit(&best[0], &best[1]) {
+            if merit(&changed, &best[1 - side], weights) >= merit(&best[0], &best[1], weights) {
                 best[side] = changed;
             }
         }
         let [left, right] = best;
-        Ok(Some((merit(&left, &right).0, Test::suffixes(left.word, right.word))))
+        Ok(Some((merit(&left, &right, weights).0, Test::suffixes(left.word, right.word))))
     }
 }
 
 /// Even splits first, then short words.
-fn merit(left: &Tail, right: &Tail) -> (usize, std::cmp::Reverse<usize>) {
+fn merit(left: &Tail, right: &Tail, weights: &[usize]) -> (usize, std::cmp::Reverse<usize>) {
     let mut split = Split::default();
-    left.gains
-        .iter()
-        .zip(&right.gains)
-        .for_each(|(&ours, &theirs)| split.add(roughly(ours, theirs)));
+    for ((&ours, &theirs), &weight) in left.gains.iter().zip(&right.gains).zip(weights) {
+        split.add(roughly(ours, theirs), weight);
+    }
     (split.pairs_apart(), std::cmp::Reverse(left.word.len() + right.word.len()))
 }

@@ -29,10 +29,16 @@ impl Sift<'_> {
 
             let domains = self.known_domains();
             let mut groups = self.assign_targets(&domains);
-            if let Some(word) = focus {
-                let last = self.table.machine.run(word).pop();
-                groups.values_mut().for_each(|edges| edges.retain(|&edge| Some(edge) == last));
+            let machine = &self.table.machine;
+            let keep = |groups: &mut Groups, is_wanted: &dyn Fn(Edge) -> bool| {
+                groups.values_mut().for_each(|edges| edges.retain(|&edge| is_wanted(edge)));
                 groups.retain(|_, edges| !edges.is_empty());
+            };
+            if let Some(word) = focus {
+                let first = machine.run(word).into_iter().find(|edge| groups.values().flatten().any(|other| other == edge));
+                keep(&mut groups, &|edge| Some(edge) == first);
+            } else if self.sparse && knob("FRESH", 1) == 1 && groups.values().flatten().any(|&edge| machine.target(edge).is_none()) {
+                keep(&mut groups, &|edge| machine.target(edge).is_none());
             }
             if groups.is_empty() {
                 return Ok(());
@@ -55,14 +61,24 @@ impl Sift<'_> {
 
             let mut cells = Vec::new();
             for (states, edges) in groups.into_iter().filter(|(_, edges)| !edges.is_empty()) {
-                let test = self.choose_test(&states, edges.len())?;
+                let weights = self.weights(&states, &edges);
+                let (test, split) = self.best_test(&states, &weights)?;
+                let better = self.better_test(&states, &weights, edges.len(), test, split)?;
+                let test = better.unwrap_or(test);
                 let entries = states.iter().map(|&state| self.table.machine.entry(state));
-                let entries = entries.filter(|&entry| self.table.outcome(entry, test).is_none());
-                let missing: Vec<Edge> = entries.collect();
-                cells.extend(missing.into_iter().chain(edges).map(|edge| (edge, test)));
+                let missing: Vec<Edge> = entries.filter(|&entry| self.table.outcome(entry, test).is_none()).collect();
+                if better.is_some() || missing.len() * 100 <= knob("FILL", 10000) as usize * edges.len() {
+                    cells.extend(missing.into_iter().map(|entry| (entry, test)));
+                }
+                // A designed test is put to edges only once it has proved better on the states.
+                if better.is_none() {
+                    cells.extend(edges.into_iter().map(|edge| (edge, test)));
+                }
             }
             let mut questions: Vec<_> =
                 cells.iter().map(|&cell| self.cell_question(cell)).collect();
+            super::tally("early_labels", label_questions.len());
+            for (c, q) in cells.iter().zip(&questions) { if self.infer(q).is_none() { super::tally(if self.table.machine.is_firm(c.0) {"fill"} else {"sift"}, 1); } }
             questions.extend(label_questions);
             for (&(edge, test), outcome) in cells.iter().zip(self.compare(questions).await) {
                 self.table.record(edge, test, outcome);
@@ -111,8 +127,25 @@ impl Sift<'_> {
             }
         }
         let is_trusted = self.trust.holds(machine) && knob("SKIP", 1) == 1;
+        let dead: Vec<bool> = machine.states().map(|state| state > 0 && table.state_row(state).iter().all(|(_, outcome)| outcome.is_eq())).collect();
+        let loopers: Vec<bool> = machine.letters().map(|letter| {
+            let (mut loops, mut exits) = (0, 0);
+            for state in machine.states() {
+                let edge = machine.edge(state, letter);
+                if machine.is_firm(edge) || table.candidates(edge).binary_search(&state).is_err() { exits += 1 } else { loops += 1 }
+            }
+            loops >= knob("LOOP0", 8) + knob("LOOP", 8) * exits
+        }).collect();
         let (mut groups, mut targets) = (Groups::new(), Vec::new());
         for edge in table.guessed_edges() {
+            if let Some((state, letter)) = machine.source(edge)
+                && self.sparse
+                && table.candidates(edge).binary_search(&state).is_ok()
+                && (loopers[usize::from(letter)] || (knob("DEAD", 1) == 1 && dead[state]))
+            {
+                targets.push((edge, Some(state)));
+                continue;
+            }
             let label = domains[edge].pinned().filter(|_| is_trusted);
             let is_familiar = |state: usize| {
                 label.is_none_or(|label| {
@@ -123,7 +156,8 @@ impl Sift<'_> {
             let any_familiar = candidates.clone().any(is_familiar);
             let likely = candidates.filter(|&state| !any_familiar || is_familiar(state));
             let is_settled = likely.clone().nth(1).is_none();
-            targets.push((edge, likely.clone().next().filter(|_| is_settled)));
+            let former = machine.target(edge).filter(|former| table.candidates(edge).binary_search(former).is_ok());
+            targets.push((edge, if is_settled { likely.clone().next() } else { former }));
             if !is_settled {
                 groups.entry(likely.collect()).or_default().push(edge);
             }
@@ -134,20 +168,34 @@ impl Sift<'_> {
         groups
     }
 
+    fn weights(&self, states: &[usize], edges: &[Edge]) -> Vec<usize> {
+        let mut weights = vec![edges.len() * knob("W0", 1) as usize; states.len()];
+        let machine = &self.table.machine;
+        for &edge in edges {
+            let (state, bonus) = match machine.target(edge) {
+                Some(former) => (Some(former), knob("WSTICK", 2)),
+                None => (machine.source(edge).map(|(state, _)| state), knob("WLOOP", 0)),
+            };
+            if let Some(place) = state.and_then(|state| states.binary_search(&state).ok()) && self.sparse {
+                weights[place] += bonus as usize * states.len();
+            }
+        }
+        weights
+    }
+
     /// The test that tells the most pairs of these states apart.
-    fn choose_test(&mut self, states: &[usize], edges: usize) -> Result<TestId, Stop> {
+    fn best_test(&self, states: &[usize], weights: &[usize]) -> Result<(TestId, Split), Stop> {
         let mut splits: FxHashMap<TestId, Split> = FxHashMap::default();
-        for &(test, outcome) in states.iter().flat_map(|&state| self.table.state_row(state)) {
-            splits.entry(test).or_default().add(outcome);
+        for (&state, &weight) in states.iter().zip(weights) {
+            for &(test, outcome) in self.table.state_row(state) {
+                splits.entry(test).or_default().add(outcome, weight);
+            }
         }
         let depth = |test: TestId| self.table.tests()[test].depth();
         let best = splits.into_iter().max_by_key(|&(test, split)| {
             (split.pairs_apart(), std::cmp::Reverse((depth(test), test)))
         });
-        let (test, split) = best.ok_or_else(|| Stop::Failed("two states share no test".into()))?;
-        Ok(self
-            .better_test(states, edges, split)?
-            .map_or(test, |better| self.table.register(better)))
+        best.ok_or_else(|| Stop::Failed("two states share no test".into()))
     }
 }
 
@@ -156,8 +204,8 @@ impl Sift<'_> {
 pub(super) struct Split([usize; 3]);
 
 impl Split {
-    pub fn add(&mut self, outcome: Ordering) {
-        self.0[(outcome as i8 + 1) as usize] += 1;
+    pub fn add(&mut self, outcome: Ordering, weight: usize) {
+        self.0[(outcome as i8 + 1) as usize] += weight;
     }
 
     pub fn pairs_apart(self) -> usize {

@@ -42,6 +42,13 @@ pub(crate) fn knob(name: &str, default: i64) -> i64 {
     ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
 }
 
+pub(crate) fn tally(name: &'static str, n: usize) {
+    static ALL: std::sync::Mutex<std::collections::BTreeMap<&str, usize>> = std::sync::Mutex::new(std::collections::BTreeMap::new());
+    let mut all = ALL.lock().unwrap();
+    *all.entry(name).or_default() += n;
+    if name == "end" && knob("TALLY", 0) as usize == all["end"] { eprintln!("{all:?}"); }
+}
+
 /// After this many refutations that taught nothing certain, hypotheses are tried smallest first.
 const PATIENCE: usize = 3;
 
@@ -69,7 +76,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         }
         let hypothesis = sift.machine().to_automaton(&oracle.config.signature, &sift.beliefs)?;
         match oracle.check(&hypothesis).await? {
-            Verdict::Accepted => return Ok(hypothesis),
+            Verdict::Accepted => {tally("end",1); return Ok(hypothesis)},
             Verdict::Refuted(fact) => sift.absorb(fact).await?,
         }
     }
@@ -89,7 +96,7 @@ struct Sift<'a> {
     sparse: bool,
     probes: Probes,
     /// Questions spent on lopsided tests since a better one was last designed.
-    regret: usize,
+    regrets: rustc_hash::FxHashMap<table::TestId, (usize, usize)>,
     /// Refutations since the table last changed.
     refutations: usize,
     /// The backstop's search, while it lasts.
@@ -111,7 +118,7 @@ impl<'a> Sift<'a> {
             trust: Trust::default(),
             sparse: false,
             probes: Probes::new(inputs),
-            regret: 0,
+            regrets: Default::default(),
             refutations: 0,
             covers: None,
         }
@@ -182,6 +189,11 @@ impl<'a> Sift<'a> {
     /// Gives up the present machine, in which no labelling was found for the core.
     fn next_cover(&mut self, core: &Core) -> Result<(), Stop> {
         self.oracle.meter.update(|metrics| metrics.backtracks += 1);
+        if self.covers.is_none() && knob("DBG", 0) == 1 {
+            let b: Vec<_> = self.beliefs.iter().copied().map(labels::Domain::only).collect();
+            eprintln!("COVER states={} core={} open={} anchors={:?}", self.table.machine.states().len(), core.len(), self.ledger.firm.iter().filter(|d| d.pinned().is_none()).count(), self.anchors.len());
+            for &f in core.iter().rev().filter(|&&f| !self.ledger.route(f).is_empty() && !self.ledger.holds(f, &b)).take(3) { eprintln!("   {:?} {:?}", self.ledger.facts[f], self.ledger.facts[f].words().map(|w| self.table.machine.run(w).iter().map(|&e| format!("{}{}", self.beliefs[e], if self.ledger.firm[e].pinned().is_some() {""} else {"?"})).collect::<Vec<_>>().join(" ")).collect::<Vec<_>>()); }
+        }
         let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
         let suspects = core.iter().rev().flat_map(|&fact| self.ledger.route(fact).iter().rev());
         if let Some(level) = covers.reject(suspects.copied()) {

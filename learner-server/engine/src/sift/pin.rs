@@ -30,6 +30,7 @@ impl Sift<'_> {
     pub(super) async fn pin_labels(&mut self) -> Result<bool, Stop> {
         let (anchors, questions) = self.label_questions();
         self.anchors = anchors;
+        super::tally("labels", questions.len());
         self.oracle.compare_all(questions).await;
         self.update()
     }

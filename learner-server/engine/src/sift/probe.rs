@@ -69,6 +69,7 @@ impl Sift<'_> {
         let cells =
             probes.iter().flat_map(|(_, test, edges)| edges.iter().map(|&edge| (edge, *test)));
         let cells: Vec<_> = cells.collect();
+        super::tally("probe", cells.len());
         let outcomes =
             self.compare(cells.iter().map(|&cell| self.cell_question(cell)).collect()).await;
         for (&(edge, test), outcome) in cells.iter().zip(outcomes) {

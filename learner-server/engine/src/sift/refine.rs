@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use ::quintic::{Letter, Word};
 
-use super::labels::Core;
+use super::labels::{Core, Domain};
 use super::sketch::roughly;
 use super::test::Test;
 use super::{Sift, knob};
@@ -46,24 +46,28 @@ impl Sift<'_> {
         if self.covers.is_some() {
             return Ok(false);
         }
-        let guessed = core.iter().rev().filter(|&&fact| !self.ledger.route(fact).is_empty());
-        let facts: Vec<Fact> =
-            guessed.take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone()).collect();
-        self.examine_facts(&facts).await
+        // A fact that the beliefs get wrong has a wrong label somewhere along its words.
+        let believed: Vec<Domain> = self.beliefs.iter().copied().map(Domain::only).collect();
+        let mut suspects: Vec<usize> = core.iter().rev().copied().collect();
+        suspects.retain(|&fact| !self.ledger.route(fact).is_empty());
+        suspects.sort_by_key(|&fact| self.ledger.holds(fact, &believed));
+        let facts = suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
+        self.examine_facts(&facts.collect::<Vec<_>>()).await
     }
 
+    /// Returns whether an edge was corrected or a firm label narrowed.
     async fn examine_facts(&mut self, facts: &[Fact]) -> Result<bool, Stop> {
-        for fact in facts {
-            if let Some((prefix, test)) = self.own_test(fact)
-                && self.examine(prefix, &test, Look::Thorough).await?
-            {
-                return Ok(true);
-            }
-        }
+        let firm = self.ledger.firm.clone();
         for look in [Look::Quick, Look::Thorough] {
-            for word in facts.iter().flat_map(Fact::words) {
-                for length in (2..=word.len()).rev() {
-                    if self.examine_step(&word[..length], look).await? {
+            for fact in facts {
+                if let Some((prefix, test)) = self.own_test(fact)
+                    && self.examine(prefix, &test, Look::Thorough).await?
+                {
+                    return Ok(true);
+                }
+                let steps = fact.words().flat_map(|word| (1..=word.len()).rev().map(|length| &word[..length]));
+                for word in steps.collect::<Vec<_>>() {
+                    if self.examine_step(word, look).await? || (self.update()? && self.ledger.firm != firm) {
                         return Ok(true);
                     }
                 }
@@ -134,7 +138,10 @@ impl Sift<'_> {
     }
 
     async fn outcome(&self, prefix: &[Letter], test: &Test) -> Ordering {
-        self.compare(vec![test.after(prefix)]).await[0]
+        let n = self.oracle.facts_since(self.ledger.facts.len()).len();
+        let r = self.compare(vec![test.after(prefix)]).await[0];
+        super::tally("refine", self.oracle.facts_since(self.ledger.facts.len()).len() - n);
+        r
     }
 
     async fn examine(&mut self, prefix: &[Letter], test: &Test, look: Look) -> Result<bool, Stop> {

@@ -78,12 +78,8 @@ impl Ledger {
         };
         self.firm = domains;
         self.live.retain(|&fact| {
-            let implied = |linear: &mut Linear| {
-                let order = linear.order(&self.scale, &self.firm);
-                order.is_some_and(|order| linear.relation().allows(order))
-            };
             let linear = &mut self.readings[fact].linear;
-            linear.take_if(implied);
+            linear.take_if(|linear| linear.holds(&self.scale, &self.firm));
             linear.is_some()
         });
         true
@@ -114,6 +110,11 @@ impl Ledger {
     /// The edges whose targets a fact's meaning depends on.
     pub fn route(&self, fact: usize) -> &[Edge] {
         &self.readings[fact].route
+    }
+
+    /// Whether a fact holds under all labels in the domains, as far as the machine can read it.
+    pub fn holds(&self, fact: usize, domains: &[Domain]) -> bool {
+        self.readings[fact].linear.as_ref().is_none_or(|linear| linear.holds(&self.scale, domains))
     }
 
     /// What follows from all facts, or from the firm ones alone.

@@ -137,6 +137,11 @@ impl Linear {
         extreme
     }
 
+    /// Whether all labels in the domains satisfy the constraint, as far as bounds show.
+    pub fn holds(&self, scale: &Scale, domains: &[Domain]) -> bool {
+        self.order(scale, domains).is_some_and(|order| self.relation().allows(order))
+    }
+
     /// How the total stands to zero, if that is the same for all labels in the domains.
     pub fn order(&self, scale: &Scale, domains: &[Domain]) -> Option<Ordering> {
         let least = self.extreme(scale, domains, false).order();
