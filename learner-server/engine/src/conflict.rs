@@ -3,12 +3,23 @@
 use ::quintic::Letter;
 use rustc_hash::FxHashMap;
 
+use crate::meter::Meter;
 use crate::oracle::Oracle;
 use crate::solver::{Constraint, Outcome, Problem, Var};
 use crate::{Fact, Stop};
 
 /// Stops with a small conflicting set unless the facts can hold with a free label on every prefix.
 pub(crate) fn ensure_satisfiable(oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
+    check(oracle, facts, &oracle.meter)
+}
+
+/// As [`ensure_satisfiable`] for all facts seen, but gives up after `limit` units of work. One
+/// exact discounted value is already a knapsack problem when every prefix has a label of its own.
+pub(crate) fn look_for_conflict(oracle: &Oracle, limit: u64) -> Result<(), Stop> {
+    oracle.meter.attempt(limit, |meter| check(oracle, &oracle.facts_since(0), meter))
+}
+
+fn check(oracle: &Oracle, facts: &[Fact], meter: &Meter) -> Result<(), Stop> {
     let signature = &oracle.config.signature;
     let labels = 0..signature.outputs().len();
     let mut problem = Problem::new(signature);
@@ -30,10 +41,10 @@ pub(crate) fn ensure_satisfiable(oracle: &Oracle, facts: &[Fact]) -> Result<(), 
             run.iter().zip(guessed).for_each(|(&var, label)| problem.prefer(var, label));
             run
         });
-        oracle.meter.spend(constraint.left.len() as u64)?;
+        meter.spend(constraint.left.len() as u64)?;
         problem.require(&constraint);
     }
-    match problem.solve(&oracle.meter)? {
+    match problem.solve(meter)? {
         Outcome::Labelling(_) => Ok(()),
         Outcome::Conflict(core) => {
             Err(Stop::Contradiction(core.into_iter().map(|index| facts[index].clone()).collect()))

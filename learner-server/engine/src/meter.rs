@@ -58,6 +58,19 @@ impl Meter {
         self.max_work.saturating_sub(self.update(|metrics| metrics.solver_work))
     }
 
+    /// Runs a job that may be given up after `limit` units of work, and is then `Ok(())`.
+    pub fn attempt(&self, limit: u64, job: impl FnOnce(&Meter) -> Result<(), Stop>) -> Result<(), Stop> {
+        let part = Meter { interrupt: self.interrupt.clone(), ..Meter::new(limit.min(self.work_left())) };
+        let result = job(&part);
+        let Metrics { solver_work, solver_seconds, .. } = part.update(std::mem::take);
+        self.update(|metrics| metrics.solver_seconds += solver_seconds);
+        // A job that gives up is charged its limit, which is the same on every run.
+        match result {
+            Err(Stop::SolverBudget) => self.spend(limit),
+            result => result.and_then(|()| self.spend(solver_work)),
+        }
+    }
+
     /// Every long loop calls this, so that none outlasts a budget or an interrupt.
     pub fn spend(&self, work: u64) -> Result<(), Stop> {
         let total = self.update(|metrics| {

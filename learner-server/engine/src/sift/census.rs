@@ -51,7 +51,12 @@ impl Census {
     /// Whether a letter has paid this label, and seldom another.
     pub fn is_usual(&self, letter: Letter, label: Label) -> bool {
         let all: usize = self.by_letter[usize::from(letter)].values().sum();
-        4 * self.on_letter(letter, label) > 3 * all
+        4 * self.on_letter(letter, label) > 3 * all || (all == 0 && 2 * self.total(label) > self.pinned)
+    }
+
+    pub fn is_commonest_on(&self, letter: Letter, label: Label) -> bool {
+        let all: usize = self.by_letter[usize::from(letter)].values().sum();
+        2 * self.on_letter(letter, label) + 1 >= all && 2 * self.total(label) > self.pinned
     }
 
     /// Whether one label is so common that an edge's label says little about its target.

@@ -17,6 +17,7 @@ pub(super) const FIRST_EFFORT: Effort = Effort { dead_ends: 2000, novelties: usi
 pub(super) struct Covers {
     root: Cover,
     level: usize,
+    rejected: usize,
     current: Cover,
     waiting: Vec<Cover>,
 }
@@ -35,7 +36,7 @@ impl Covers {
         let settled = machine.edges().map(|edge| machine.is_firm(edge)).collect();
         let root =
             Cover { machine: machine.clone(), originals: machine.states().collect(), settled };
-        Self { current: root.clone(), root, level: 0, waiting: Vec::new() }
+        Self { current: root.clone(), root, level: 0, rejected: 0, waiting: Vec::new() }
     }
 
     pub fn machine(&self) -> &Machine {
@@ -46,14 +47,18 @@ impl Covers {
         self.current.originals[state]
     }
 
+    pub fn rejected(&self) -> usize {
+        self.rejected
+    }
+
     pub fn effort(&self) -> Effort {
         let novelties = self.level - self.machine().copies().len();
         Effort { dead_ends: FIRST_EFFORT.dead_ends << self.level.min(40), novelties }
     }
 
     /// Moves on from a cover in which one of these edges must have the wrong target.
-    /// Returns the new level if the last one is exhausted.
-    pub fn reject(&mut self, suspects: impl Iterator<Item = Edge>) -> Option<usize> {
+    pub fn reject(&mut self, suspects: impl Iterator<Item = Edge>) {
+        self.rejected += 1;
         let cover = &mut self.current;
         let (mut redirected, mut grown) = (Vec::new(), Vec::new());
         for edge in suspects {
@@ -82,9 +87,7 @@ impl Covers {
         }
         self.waiting.extend(redirected.into_iter().chain(grown).rev());
         let next = self.waiting.pop();
-        let is_exhausted = next.is_none();
+        self.level += usize::from(next.is_none());
         self.current = next.unwrap_or_else(|| self.root.clone());
-        self.level += usize::from(is_exhausted);
-        is_exhausted.then_some(self.level)
     }
 }

@@ -29,7 +29,7 @@ use self::machine::{Edge, Machine, START};
 use self::probe::Probes;
 use self::sketch::Sketch;
 use self::table::Table;
-use crate::conflict::ensure_satisfiable;
+use crate::conflict::{ensure_satisfiable, look_for_conflict};
 use crate::oracle::{Oracle, Verdict};
 use crate::{Fact, Stop};
 
@@ -68,7 +68,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
             }
         }
         let has_learned_more = sift.pin_labels().await?
-            || sift.probe().await?
+            || sift.probe(None).await?
             || sift.separate_copies().await?
             || sift.separate_rivals().await?;
         if has_learned_more {
@@ -92,6 +92,7 @@ struct Sift<'a> {
     /// Edges whose believed labels are taken as given, so that others can be measured by them.
     anchors: Vec<Edge>,
     trust: Trust,
+    doubted: rustc_hash::FxHashSet<Edge>,
     /// Whether one label is so common that an edge's label says little about its target.
     sparse: bool,
     probes: Probes,
@@ -101,6 +102,9 @@ struct Sift<'a> {
     refutations: usize,
     /// The backstop's search, while it lasts.
     covers: Option<Covers>,
+    /// The facts that the table's own machine last failed to fit.
+    unexplained: Vec<Fact>,
+    rng: rand::rngs::Xoshiro256PlusPlus,
 }
 
 impl<'a> Sift<'a> {
@@ -117,10 +121,13 @@ impl<'a> Sift<'a> {
             anchors: Vec::new(),
             trust: Trust::default(),
             sparse: false,
+            doubted: Default::default(),
             probes: Probes::new(inputs),
             regrets: Default::default(),
             refutations: 0,
             covers: None,
+            unexplained: Vec::new(),
+            rng: rand::SeedableRng::seed_from_u64(config.seed),
         }
     }
 
@@ -189,18 +196,14 @@ impl<'a> Sift<'a> {
     /// Gives up the present machine, in which no labelling was found for the core.
     fn next_cover(&mut self, core: &Core) -> Result<(), Stop> {
         self.oracle.meter.update(|metrics| metrics.backtracks += 1);
-        if self.covers.is_none() && knob("DBG", 0) == 1 {
-            let b: Vec<_> = self.beliefs.iter().copied().map(labels::Domain::only).collect();
-            eprintln!("COVER states={} core={} open={} anchors={:?}", self.table.machine.states().len(), core.len(), self.ledger.firm.iter().filter(|d| d.pinned().is_none()).count(), self.anchors.len());
-            for &f in core.iter().rev().filter(|&&f| !self.ledger.route(f).is_empty() && !self.ledger.holds(f, &b)).take(3) { eprintln!("   {:?} {:?}", self.ledger.facts[f], self.ledger.facts[f].words().map(|w| self.table.machine.run(w).iter().map(|&e| format!("{}{}", self.beliefs[e], if self.ledger.firm[e].pinned().is_some() {""} else {"?"})).collect::<Vec<_>>().join(" ")).collect::<Vec<_>>()); }
-        }
         let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
         let suspects = core.iter().rev().flat_map(|&fact| self.ledger.route(fact).iter().rev());
-        if let Some(level) = covers.reject(suspects.copied()) {
-            // A copy or two is cheaper to try than this check is to make.
-            if level > 2 {
-                ensure_satisfiable(self.oracle, &self.oracle.facts_since(0))?;
-            }
+        covers.reject(suspects.copied());
+        // No cover fits answers that contradict each other, so part of the effort goes to that.
+        let rejected = covers.rejected();
+        if rejected >= 64 && rejected.is_power_of_two() {
+            let size = self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum::<usize>();
+            look_for_conflict(self.oracle, (rejected * (size + 200)) as u64)?;
         }
         self.oracle.allow_states(self.machine().states().len())
     }
@@ -215,6 +218,10 @@ impl<'a> Sift<'a> {
     }
 
     fn infer(&self, (left, right): &(Word, Word)) -> Option<Ordering> {
+        let (short, long) = if left.len() < right.len() { (left, right) } else { (right, left) };
+        if let Some(drift) = self.scale.drift.filter(|_| left != right && long.starts_with(short)) {
+            return Some(if left == long { drift } else { drift.reverse() });
+        }
         let machine = &self.table.machine;
         let firm_run = |word: &Word| {
             let run = machine.run(word);

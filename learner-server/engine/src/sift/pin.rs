@@ -35,6 +35,24 @@ impl Sift<'_> {
         self.update()
     }
 
+    /// Pins the labels along some facts' words, taking none on trust.
+    pub(super) async fn pin_labels_along(&mut self, facts: &[crate::Fact]) -> Result<bool, Stop> {
+        let machine = &self.table.machine;
+        let edges = facts.iter().flat_map(crate::Fact::words).flat_map(|word| machine.run(word));
+        self.doubted.extend(edges.collect::<Vec<_>>());
+        self.pin_labels().await
+    }
+
+    /// Moves the beliefs to a labelling that at least the firm facts allow.
+    pub(super) fn believe_firm_facts(&mut self) -> Result<(), Stop> {
+        if let Ok(mut propagator) = self.ledger.propagator(true)
+            && let Ok(labels) = propagator.search(self.machine(), &self.beliefs, self.effort(), &self.oracle.meter)?
+        {
+            self.beliefs = labels;
+        }
+        Ok(())
+    }
+
     /// Where no ruler fits, believed labels become anchors until one does.
     fn label_questions(&self) -> (Vec<Edge>, Vec<(Word, Word)>) {
         let machine = self.machine();
@@ -60,6 +78,9 @@ impl Sift<'_> {
             let mut open: Vec<Edge> =
                 machine.edges().filter(|&edge| domains[edge].pinned().is_none()).collect();
             open.retain(|&edge| !self.takes_on_trust(edge, hint(edge), &census));
+            if census.pinned < knob("FIRST", 3) as usize && anchors.is_empty() && machine.states().len() == 1 {
+                open.truncate(knob("FIRST", 3) as usize);
+            }
             let questions: Vec<_> =
                 open.iter().filter_map(|&edge| rulers.question(edge, hint(edge))).collect();
             if open.is_empty() || !questions.is_empty() {
@@ -87,13 +108,23 @@ impl Sift<'_> {
 
     /// Where rewards are sparse, a label that every hint supports is not worth a question.
     fn takes_on_trust(&self, edge: Edge, hint: Option<Label>, census: &Census) -> bool {
-        let Some((_, letter)) = self.machine().source(edge) else { return false };
+        let machine = self.machine();
+        let Some((state, letter)) = machine.source(edge) else { return false };
         let belief = self.beliefs[edge];
+        let source_agrees = machine.edges_from(state).all(|other| self.ledger.firm[other].pinned().is_none_or(|label| label == belief));
+        let is_supported = match knob("VOTE", 1) {
+            0 => hint == Some(belief) && census.is_usual(letter, belief),
+            1 => (hint == Some(belief) || source_agrees) && census.is_usual(letter, belief),
+            2 => (hint == Some(belief) || source_agrees) && census.is_commonest_on(letter, belief),
+            _ => hint == Some(belief) && census.is_commonest_on(letter, belief),
+        };
         knob("LAZY", 1) == 1
-            && hint == Some(belief)
+            && is_supported
+            && hint.is_none_or(|hint| hint == belief)
+            && !self.doubted.contains(&edge)
             && self.covers.is_none()
             && self.trust.holds(self.machine())
-            && census.is_usual(letter, belief)
+            && census.pinned >= knob("FIRST", 3) as usize
             && census.is_sparse()
     }
 }

@@ -34,7 +34,7 @@ impl Probes {
 
 impl Sift<'_> {
     /// Asks one batch of probes. Returns whether there were any.
-    pub(super) async fn probe(&mut self) -> Result<bool, Stop> {
+    pub(super) async fn probe(&mut self, only: Option<Edge>) -> Result<bool, Stop> {
         if self.covers.is_some() {
             return Ok(false);
         }
@@ -48,6 +48,7 @@ impl Sift<'_> {
             edges.retain(|&edge| {
                 !machine.is_firm(edge) && self.probes.confirmed[edge] != Some(*state)
             });
+            edges.retain(|&edge| only.is_none_or(|only| only == edge));
             if is_sparse {
                 edges.retain(|&edge| {
                     self.table.row(edge).iter().all(|(_, outcome)| outcome.is_eq())
@@ -105,7 +106,10 @@ impl Sift<'_> {
             // Steps that are close in label come out another way in most other states.
             let neighbours = letters.windows(2).filter(|_| varies);
             let tests = neighbours.map(|pair| {
-                let test = Test::suffixes(vec![pair[0]], vec![pair[1]]).delayed(&path);
+                let mut test = Test::suffixes(vec![pair[0]], vec![pair[1]]).delayed(&path);
+                if self.sparse && knob("EPS", 1) == 1 && !self.scale.classifies && self.scale.size(label(pair[0])) == 0.0 {
+                    test = Test::suffixes([&path[..], &[pair[1]]].concat(), Word::new());
+                }
                 let is_tie = label(pair[0]) == label(pair[1]);
                 (is_tie == self.is_sparse(), test)
             });
@@ -117,7 +121,7 @@ impl Sift<'_> {
             }
             for letter in machine.letters() {
                 queue.push_back((
-                    machine.target(machine.edge(here, letter))?,
+                    machine.target(machine.edge(here, letter)).unwrap_or(here),
                     [&path[..], &[letter]].concat(),
                 ));
             }

@@ -7,6 +7,7 @@
 use std::cmp::Ordering;
 
 use ::quintic::{Letter, Word};
+use rand::RngExt;
 
 use super::labels::{Core, Domain};
 use super::sketch::roughly;
@@ -17,6 +18,11 @@ use crate::{Fact, Stop};
 /// The most facts of a core whose words are searched.
 const SUSPECT_FACTS: usize = 6;
 
+/// The most steps in a deep look.
+const DEEP_SUFFIX: usize = 4;
+/// The random words among which a match for a suffix is sought.
+const DRAWN_SUFFIXES: usize = 48;
+
 /// How hard to look at a step of a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Look {
@@ -24,6 +30,8 @@ enum Look {
     Quick,
     /// Also at its sign and its neighbours, whatever is believed.
     Thorough,
+    /// At several steps together, against random words that are believed to gain as much.
+    Deep,
 }
 
 impl Sift<'_> {
@@ -34,40 +42,56 @@ impl Sift<'_> {
         if !self.refutations.is_power_of_two() {
             return Ok(false);
         }
-        for word in fact.words() {
-            if self.examine_step(word, Look::Quick).await? {
+        for word in fact.words().filter(|word| !word.is_empty()) {
+            let (prefix, last) = word.split_at(word.len() - 1);
+            if self.examine(prefix, last, Look::Quick).await? {
+                if self.sparse && knob("SINK", 1) == 1 {
+                    self.close(Some(word)).await?;
+                    let last = self.table.machine.run(word).pop();
+                    self.probe(last).await?;
+                }
                 return Ok(true);
             }
         }
-        Ok(self.refutations > 1 && self.examine_facts(std::slice::from_ref(fact)).await?)
+        self.trust.misled += usize::from(self.sparse);
+        Ok(self.refutations > 1 && self.examine_facts(std::slice::from_ref(fact), Look::Thorough).await?)
     }
 
     pub(super) async fn refine_on_conflict(&mut self, core: &Core) -> Result<bool, Stop> {
-        if self.covers.is_some() {
-            return Ok(false);
+        if let Some(covers) = &self.covers {
+            // A cover with many copies is dear, and other random tests may find what the last missed.
+            let is_due = covers.rejected() >= 32 && covers.rejected().is_power_of_two();
+            return Ok(is_due && self.examine_facts(&self.unexplained.clone(), Look::Deep).await?);
         }
+        self.believe_firm_facts()?;
         // A fact that the beliefs get wrong has a wrong label somewhere along its words.
         let believed: Vec<Domain> = self.beliefs.iter().copied().map(Domain::only).collect();
         let mut suspects: Vec<usize> = core.iter().rev().copied().collect();
         suspects.retain(|&fact| !self.ledger.route(fact).is_empty());
         suspects.sort_by_key(|&fact| self.ledger.holds(fact, &believed));
         let facts = suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
-        self.examine_facts(&facts.collect::<Vec<_>>()).await
+        let facts: Vec<Fact> = facts.collect();
+        self.unexplained.clone_from(&facts);
+        Ok(self.examine_facts(&facts[..facts.len().min(knob("QF", 2) as usize)], Look::Quick).await?
+            || self.pin_labels_along(&facts).await?
+            || self.examine_facts(&facts, Look::Thorough).await?
+            || self.examine_facts(&facts, Look::Deep).await?)
     }
 
     /// Returns whether an edge was corrected or a firm label narrowed.
-    async fn examine_facts(&mut self, facts: &[Fact]) -> Result<bool, Stop> {
+    async fn examine_facts(&mut self, facts: &[Fact], look: Look) -> Result<bool, Stop> {
         let firm = self.ledger.firm.clone();
-        for look in [Look::Quick, Look::Thorough] {
-            for fact in facts {
-                if let Some((prefix, test)) = self.own_test(fact)
-                    && self.examine(prefix, &test, Look::Thorough).await?
-                {
-                    return Ok(true);
-                }
-                let steps = fact.words().flat_map(|word| (1..=word.len()).rev().map(|length| &word[..length]));
-                for word in steps.collect::<Vec<_>>() {
-                    if self.examine_step(word, look).await? || (self.update()? && self.ledger.firm != firm) {
+        for fact in facts {
+            if let Some((prefix, test)) = self.own_test(fact)
+                && self.reconcile(prefix, &test).await?
+            {
+                return Ok(true);
+            }
+            for word in fact.words() {
+                for cut in (0..word.len()).rev() {
+                    let end = if look == Look::Deep { word.len().min(cut + DEEP_SUFFIX) } else { cut + 1 };
+                    let has_corrected = self.examine(&word[..cut], &word[cut..end], look).await?;
+                    if has_corrected || (self.update()? && self.ledger.firm != firm) {
                         return Ok(true);
                     }
                 }
@@ -87,43 +111,50 @@ impl Sift<'_> {
         Some((&left[..shared], Test::suffixes(left[shared..].to_vec(), right[shared..].to_vec())))
     }
 
-    /// Examines the last step of a word.
-    async fn examine_step(&mut self, word: &[Letter], look: Look) -> Result<bool, Stop> {
-        let Some((&letter, prefix)) = word.split_last() else { return Ok(false) };
+    /// Examines what a suffix gains after a prefix.
+    async fn examine(&mut self, prefix: &[Letter], suffix: &[Letter], look: Look) -> Result<bool, Stop> {
         let Some(state) = self.table.machine.reach(prefix) else { return Ok(false) };
-        for test in self.step_tests(state, letter, look) {
-            if self.examine(prefix, &test, look).await? {
+        let is_access_word = self.table.machine.access(state) == prefix;
+        if is_access_word && look != Look::Quick {
+            return Ok(false);
+        }
+        self.oracle.meter.spend(prefix.len() as u64)?;
+        for test in self.tight_tests(state, suffix, look) {
+            let outcome = self.outcome(prefix, &test).await;
+            let is_expected = outcome == self.sketch(&self.table.machine).predict(state, &test);
+            if (!is_expected || look == Look::Thorough) && self.reconcile(prefix, &test).await? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Tests that come out another way if the step's label is not the believed one.
-    fn step_tests(&self, state: usize, letter: Letter, look: Look) -> Vec<Test> {
+    /// Tests that come out another way if a suffix does not gain what is believed.
+    fn tight_tests(&mut self, state: usize, suffix: &[Letter], look: Look) -> Vec<Test> {
         let machine = &self.table.machine;
-        let sketch = self.sketch(machine);
-        let (step, edge) = (vec![letter], machine.edge(state, letter));
         if self.scale.classifies {
-            let is_twin =
-                |&other: &usize| self.ledger.firm[other].pinned() == Some(self.beliefs[edge]);
+            let edge = machine.edge(state, suffix[0]);
+            let is_twin = |&other: &usize| self.ledger.firm[other].pinned() == Some(self.beliefs[edge]);
             let twin = machine.edges().find(is_twin).filter(|_| look == Look::Quick);
-            return vec![Test::Against(step, machine.word(twin.unwrap_or(edge)))];
+            return vec![Test::Against(suffix[..1].to_vec(), machine.word(twin.unwrap_or(edge)))];
         }
-        let mut others: Vec<Word> =
-            machine.letters().filter(|&other| other != letter).map(|other| vec![other]).collect();
+        let mut others: Vec<Word> = machine.letters().map(|letter| vec![letter]).collect();
         others.insert(if self.sparse { 0 } else { others.len() }, Word::new());
-        if look == Look::Thorough {
-            let pairs = machine
-                .letters()
-                .take(8)
-                .flat_map(|first| machine.letters().take(8).map(move |second| vec![first, second]));
-            others.extend(pairs);
+        if look != Look::Quick {
+            let mut random_word = || -> Word {
+                let length = self.rng.random_range(1..=suffix.len() + 2);
+                (0..length).map(|_| self.rng.random_range(machine.letters())).collect()
+            };
+            let mut drawn: Vec<Word> = (0..DRAWN_SUFFIXES).map(|_| random_word()).collect();
+            drawn.sort_by_key(Vec::len);
+            // A deep look must not fall back on the tests that have already failed.
+            others = if look == Look::Deep { drawn } else { [others, drawn].concat() };
         }
-        let gain = sketch.gain(state, &step);
+        others.retain(|other| other != suffix);
+        let sketch = self.sketch(machine);
+        let gain = sketch.gain(state, suffix);
         let nearest = |side: Ordering| {
-            let on_side =
-                others.iter().filter(|other| roughly(sketch.gain(state, other), gain) == side);
+            let on_side = others.iter().filter(|other| roughly(sketch.gain(state, other), gain) == side);
             let distance = |other: &Word| (sketch.gain(state, other) - gain).abs();
             on_side.min_by(|one, other| roughly(distance(one), distance(other))).cloned()
         };
@@ -134,7 +165,7 @@ impl Sift<'_> {
         if look == Look::Thorough {
             chosen.push(Word::new());
         }
-        chosen.into_iter().map(|other| Test::suffixes(step.clone(), other)).collect()
+        chosen.into_iter().map(|other| Test::suffixes(suffix.to_vec(), other)).collect()
     }
 
     async fn outcome(&self, prefix: &[Letter], test: &Test) -> Ordering {
@@ -142,20 +173,6 @@ impl Sift<'_> {
         let r = self.compare(vec![test.after(prefix)]).await[0];
         super::tally("refine", self.oracle.facts_since(self.ledger.facts.len()).len() - n);
         r
-    }
-
-    async fn examine(&mut self, prefix: &[Letter], test: &Test, look: Look) -> Result<bool, Stop> {
-        let machine = &self.table.machine;
-        let Some(state) = machine.reach(prefix).filter(|&state| machine.access(state) != prefix)
-        else {
-            return Ok(false);
-        };
-        self.oracle.meter.spend(prefix.len() as u64)?;
-        let outcome = self.outcome(prefix, test).await;
-        if look == Look::Quick && outcome == self.sketch(machine).predict(state, test) {
-            return Ok(false);
-        }
-        self.reconcile(prefix, test).await
     }
 
     /// Corrects edges along a prefix until the state that it reaches agrees with it on a test.

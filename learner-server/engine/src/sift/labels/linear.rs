@@ -28,6 +28,8 @@ pub(in crate::sift) struct Scale {
     pub discount: f64,
     /// Whether only the last label of a run counts.
     pub classifies: bool,
+    /// Which way every step moves a value, if the outputs leave only one.
+    pub drift: Option<Ordering>,
 }
 
 impl Scale {
@@ -43,9 +45,13 @@ impl Scale {
             Valuation::DiscountedSum(gamma) => gamma.to_f64().unwrap_or(1.0),
             _ => 1.0,
         };
+        let neutral = ::quintic::Value::from_integer(u8::from(arithmetic.is_product()).into());
+        let classifies = *signature.valuation() == Valuation::Classification;
+        let mut moves = signature.outputs().iter().map(|output| output.cmp(&neutral));
         Self {
+            drift: moves.next().filter(|&first| !classifies && moves.all(|other| other == first)),
             largest_size: sizes.iter().fold(1.0, |largest, size| size.abs().max(largest)),
-            classifies: *signature.valuation() == Valuation::Classification,
+            classifies,
             arithmetic,
             sizes,
             discount,
