@@ -59,8 +59,13 @@ impl Meter {
     }
 
     /// Runs a job that may be given up after `limit` units of work, and is then `Ok(())`.
-    pub fn attempt(&self, limit: u64, job: impl FnOnce(&Meter) -> Result<(), Stop>) -> Result<(), Stop> {
-        let part = Meter { interrupt: self.interrupt.clone(), ..Meter::new(limit.min(self.work_left())) };
+    pub fn attempt(
+        &self,
+        limit: u64,
+        job: impl FnOnce(&Meter) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let part =
+            Meter { interrupt: self.interrupt.clone(), ..Meter::new(limit.min(self.work_left())) };
         let result = job(&part);
         let Metrics { solver_work, solver_seconds, .. } = part.update(std::mem::take);
         self.update(|metrics| metrics.solver_seconds += solver_seconds);

@@ -1,9 +1,10 @@
 //! A transition structure in Mealy form, without its labels.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use ::quintic::{Automaton, Label, Letter, Signature, State, Word};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Stop;
 
@@ -68,6 +69,10 @@ impl Machine {
         self.targets[edge] = target;
     }
 
+    pub fn is_loop(&self, edge: Edge) -> bool {
+        self.source(edge).is_some_and(|(state, _)| self.targets[edge] == Some(state))
+    }
+
     /// The last edge of a state's access word.
     pub fn entry(&self, state: usize) -> Edge {
         self.entries[state]
@@ -128,6 +133,23 @@ impl Machine {
     /// The state that a word reaches, if each of its edges has a target.
     pub fn reach(&self, word: &[Letter]) -> Option<usize> {
         word.iter().try_fold(0, |state, &letter| self.targets[self.edge(state, letter)])
+    }
+
+    /// The first of the shortest words from a state whose last edge is a wanted one.
+    pub fn shortest_way(&self, from: usize, is_wanted: impl Fn(Edge) -> bool) -> Option<Word> {
+        let mut seen = FxHashSet::from_iter([from]);
+        let mut queue = VecDeque::from([(from, Word::new())]);
+        while let Some((state, way)) = queue.pop_front() {
+            for letter in self.letters() {
+                let (edge, longer) = (self.edge(state, letter), || [&way[..], &[letter]].concat());
+                if is_wanted(edge) {
+                    return Some(longer());
+                }
+                let unseen = self.targets[edge].filter(|&next| seen.insert(next));
+                queue.extend(unseen.map(|next| (next, longer())));
+            }
+        }
+        None
     }
 
     /// The edges into each state.

@@ -7,6 +7,7 @@ mod census;
 mod close;
 mod cover;
 mod labels;
+mod loops;
 mod machine;
 mod pin;
 mod probe;
@@ -15,39 +16,27 @@ mod rivals;
 mod rulers;
 mod sketch;
 mod table;
+mod targets;
 mod test;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use ::quintic::{Automaton, Label, Word};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::census::Trust;
+use self::balance::Wear;
 use self::cover::Covers;
 use self::labels::{Core, Effort, Labelling, Ledger, Scale};
-use self::machine::{Edge, Machine, START};
+use self::machine::{Edge, Machine};
 use self::probe::Probes;
 use self::sketch::Sketch;
-use self::table::Table;
+use self::table::{Table, TestId};
 use crate::conflict::{ensure_satisfiable, look_for_conflict};
 use crate::oracle::{Oracle, Verdict};
 use crate::{Fact, Stop};
-
-pub(crate) fn knob(name: &str, default: i64) -> i64 {
-    static ALL: std::sync::LazyLock<Vec<(String, i64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}
-
-pub(crate) fn tally(name: &'static str, n: usize) {
-    static ALL: std::sync::Mutex<std::collections::BTreeMap<&str, usize>> = std::sync::Mutex::new(std::collections::BTreeMap::new());
-    let mut all = ALL.lock().unwrap();
-    *all.entry(name).or_default() += n;
-    if name == "end" && knob("TALLY", 0) as usize == all["end"] { eprintln!("{all:?}"); }
-}
 
 /// After this many refutations that taught nothing certain, hypotheses are tried smallest first.
 const PATIENCE: usize = 3;
@@ -68,7 +57,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
             }
         }
         let has_learned_more = sift.pin_labels().await?
-            || sift.probe(None).await?
+            || sift.probe().await
             || sift.separate_copies().await?
             || sift.separate_rivals().await?;
         if has_learned_more {
@@ -76,7 +65,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         }
         let hypothesis = sift.machine().to_automaton(&oracle.config.signature, &sift.beliefs)?;
         match oracle.check(&hypothesis).await? {
-            Verdict::Accepted => {tally("end",1); return Ok(hypothesis)},
+            Verdict::Accepted => return Ok(hypothesis),
             Verdict::Refuted(fact) => sift.absorb(fact).await?,
         }
     }
@@ -85,26 +74,37 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
 struct Sift<'a> {
     oracle: &'a Oracle,
     scale: Arc<Scale>,
+    rng: Xoshiro256PlusPlus,
+
+    // What is proven.
     table: Table,
     ledger: Ledger,
+    /// For each state, how many of the table's tests have been tried on it by inference.
+    inferred_tests: Vec<usize>,
+
+    // What is guessed.
     /// The latest labelling, kept within the firm domains.
     beliefs: Vec<Label>,
     /// Edges whose believed labels are taken as given, so that others can be measured by them.
     anchors: Vec<Edge>,
-    trust: Trust,
-    doubted: rustc_hash::FxHashSet<Edge>,
-    /// Whether one label is so common that an edge's label says little about its target.
-    sparse: bool,
-    probes: Probes,
-    /// Questions spent on lopsided tests since a better one was last designed.
-    regrets: rustc_hash::FxHashMap<table::TestId, (usize, usize)>,
-    /// Refutations since the table last changed.
-    refutations: usize,
+    /// For each edge that has been checked for a loop, the candidates that this made unlikely.
+    dismissed: FxHashMap<Edge, Vec<usize>>,
     /// The backstop's search, while it lasts.
     covers: Option<Covers>,
+
+    // What steers the choice of questions.
+    /// Whether one label is so common that an edge's label says little about its target.
+    is_sparse: bool,
+    /// How often a label has given a wrong hint of a target, or a target of a label.
+    misled: usize,
+    /// Edges whose labels are not taken on trust.
+    doubted: FxHashSet<Edge>,
+    wear: FxHashMap<TestId, Wear>,
+    probes: Probes,
+    /// Refutations since an edge was last corrected.
+    refutations: usize,
     /// The facts that the table's own machine last failed to fit.
     unexplained: Vec<Fact>,
-    rng: rand::rngs::Xoshiro256PlusPlus,
 }
 
 impl<'a> Sift<'a> {
@@ -114,21 +114,29 @@ impl<'a> Sift<'a> {
         let inputs = config.signature.inputs().size();
         Self {
             oracle,
+            rng: Xoshiro256PlusPlus::seed_from_u64(config.seed),
             table: Table::new(inputs),
             ledger: Ledger::new(scale.clone(), config.initial_label),
             scale,
+            inferred_tests: Vec::new(),
             beliefs: Vec::new(),
             anchors: Vec::new(),
-            trust: Trust::default(),
-            sparse: false,
-            doubted: Default::default(),
-            probes: Probes::new(inputs),
-            regrets: Default::default(),
-            refutations: 0,
+            dismissed: FxHashMap::default(),
             covers: None,
+            is_sparse: false,
+            misled: 0,
+            doubted: FxHashSet::default(),
+            wear: FxHashMap::default(),
+            probes: Probes::new(inputs),
+            refutations: 0,
             unexplained: Vec::new(),
-            rng: rand::SeedableRng::seed_from_u64(config.seed),
         }
+    }
+
+    /// Most automata pay by the state entered, so an edge's label hints at its target and its
+    /// target at its label. The hints are used until they have misled too often.
+    fn trusts_hints(&self) -> bool {
+        self.misled < 3 + self.table.machine.states().len() / 16
     }
 
     /// The structure of the next hypothesis: the table's, or a cover of it.
@@ -158,8 +166,8 @@ impl<'a> Sift<'a> {
         }
         let firm = &self.ledger.firm;
         if self.beliefs.len() < firm.len() {
-            let commonest =
-                census::commonest(firm).unwrap_or(firm[START].low.midpoint(firm[START].high));
+            let middle = self.scale.full_domain().high / 2;
+            let commonest = census::commonest(&self.beliefs).unwrap_or(middle);
             self.beliefs.resize(firm.len(), commonest);
         }
         self.beliefs.truncate(firm.len());
@@ -202,7 +210,8 @@ impl<'a> Sift<'a> {
         // No cover fits answers that contradict each other, so part of the effort goes to that.
         let rejected = covers.rejected();
         if rejected >= 64 && rejected.is_power_of_two() {
-            let size = self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum::<usize>();
+            let size =
+                self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum::<usize>();
             look_for_conflict(self.oracle, (rejected * (size + 200)) as u64)?;
         }
         self.oracle.allow_states(self.machine().states().len())

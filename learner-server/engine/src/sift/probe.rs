@@ -4,132 +4,100 @@
 //! questions is wasted. Probes are paid for from a purse that their successes refill, so they run
 //! in wide batches while states are easy to find, and stop when they are not.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
 
-use ::quintic::{Letter, Word};
+use ::quintic::Letter;
+use rustc_hash::FxHashMap;
 
-use super::census::Census;
+use super::Sift;
+use super::close::Cell;
 use super::machine::Edge;
 use super::test::Test;
-use super::{Sift, knob};
-use crate::Stop;
 
-/// The questions that probes may still waste.
+/// About how many questions it saves to find a state without analysing a counterexample.
+const REWARD: usize = 2;
+
 pub(super) struct Probes {
+    /// The questions that probes may still waste.
     purse: usize,
-    /// For each edge, the target that a probe last failed to tell it from.
-    confirmed: Vec<Option<usize>>,
+    /// The target that a probe last failed to tell each edge from.
+    confirmed: FxHashMap<Edge, usize>,
 }
 
 impl Probes {
     pub fn new(inputs: usize) -> Self {
-        Self { purse: knob("PURSE", 2) as usize * inputs, confirmed: Vec::new() }
+        Self { purse: 2 * inputs, confirmed: FxHashMap::default() }
     }
 
-    /// A counterexample has shown that there are states to find.
+    /// A counterexample has shown that there is more to find.
     pub fn encourage(&mut self) {
-        self.purse += knob("ENC", 2) as usize;
+        self.purse += REWARD;
     }
 }
 
 impl Sift<'_> {
     /// Asks one batch of probes. Returns whether there were any.
-    pub(super) async fn probe(&mut self, only: Option<Edge>) -> Result<bool, Stop> {
-        if self.covers.is_some() {
-            return Ok(false);
-        }
-        let machine = &self.table.machine;
-        self.probes.confirmed.resize(machine.edges().len(), None);
-        self.sparse = Census::new(machine, &self.known_domains()).is_sparse();
-        let is_sparse = self.sparse;
-        let mut crowds: Vec<(usize, Vec<Edge>)> =
-            machine.entering().into_iter().enumerate().collect();
-        for (state, edges) in &mut crowds {
-            edges.retain(|&edge| {
-                !machine.is_firm(edge) && self.probes.confirmed[edge] != Some(*state)
-            });
-            edges.retain(|&edge| only.is_none_or(|only| only == edge));
-            if is_sparse {
-                edges.retain(|&edge| {
-                    self.table.row(edge).iter().all(|(_, outcome)| outcome.is_eq())
-                });
-            }
-        }
-        crowds.retain(|(_, edges)| !edges.is_empty());
-        crowds.sort_by_key(|(_, edges)| std::cmp::Reverse(edges.len()));
-
-        let mut probes = Vec::new();
-        for (state, mut edges) in crowds {
+    pub(super) async fn probe(&mut self) -> bool {
+        // Each probe's last cell is that of the state itself.
+        let mut probes: Vec<(usize, Vec<Cell>)> = Vec::new();
+        for (state, mut edges) in self.unconfirmed_edges() {
             edges.truncate(self.probes.purse);
             if let Some(test) = edges.first().and_then(|&edge| self.fresh_test(state, edge)) {
                 self.probes.purse -= edges.len();
                 edges.push(self.table.machine.entry(state));
-                probes.push((state, self.table.register(test), edges));
+                let test = self.table.register(test);
+                probes.push((state, edges.into_iter().map(|edge| (edge, test)).collect()));
             }
         }
-        let cells =
-            probes.iter().flat_map(|(_, test, edges)| edges.iter().map(|&edge| (edge, *test)));
-        let cells: Vec<_> = cells.collect();
-        super::tally("probe", cells.len());
-        let outcomes =
-            self.compare(cells.iter().map(|&cell| self.cell_question(cell)).collect()).await;
-        for (&(edge, test), outcome) in cells.iter().zip(outcomes) {
-            self.table.record(edge, test, outcome);
-        }
-        for (state, test, edges) in &probes {
-            let expected = self.table.outcome(self.table.machine.entry(*state), *test);
-            let hits =
-                edges.iter().filter(|&&edge| self.table.outcome(edge, *test) != expected).count();
+        let cells: Vec<Cell> = probes.iter().flat_map(|(_, cells)| cells).copied().collect();
+        self.fill(&cells, Vec::new()).await;
+        for (state, cells) in &probes {
+            let edges = cells[..cells.len() - 1].iter().map(|&(edge, _)| edge);
+            let hits = edges.clone().filter(|&edge| !self.table.may_reach(edge, *state)).count();
             if hits > 0 {
-                self.probes.purse += edges.len() + knob("HIT", 4) as usize * hits.min(2);
+                self.probes.purse += cells.len() + REWARD * hits.min(2);
                 self.refutations = 0;
             } else {
-                edges.iter().for_each(|&edge| self.probes.confirmed[edge] = Some(*state));
+                self.probes.confirmed.extend(edges.map(|edge| (edge, *state)));
             }
         }
-        Ok(!probes.is_empty())
+        !probes.is_empty()
     }
 
-    /// A test of two steps from the nearest state whose steps differ in label.
-    fn fresh_test(&self, state: usize, edge: Edge) -> Option<Test> {
-        let machine = &self.table.machine;
-        let mut seen = vec![false; machine.states().len()];
-        let mut queue = VecDeque::from([(state, Word::new())]);
-        while let Some((here, path)) = queue.pop_front() {
-            if std::mem::replace(&mut seen[here], true) {
-                continue;
-            }
-            let label = |letter: Letter| self.beliefs[machine.edge(here, letter)];
-            let mut letters: Vec<Letter> = machine.letters().collect();
-            letters.sort_by_key(|&letter| label(letter));
-            let varies = label(letters[0]) != label(letters[letters.len() - 1]);
-            // Steps that are close in label come out another way in most other states.
-            let neighbours = letters.windows(2).filter(|_| varies);
-            let tests = neighbours.map(|pair| {
-                let mut test = Test::suffixes(vec![pair[0]], vec![pair[1]]).delayed(&path);
-                if self.sparse && knob("EPS", 1) == 1 && !self.scale.classifies && self.scale.size(label(pair[0])) == 0.0 {
-                    test = Test::suffixes([&path[..], &[pair[1]]].concat(), Word::new());
-                }
-                let is_tie = label(pair[0]) == label(pair[1]);
-                (is_tie == self.is_sparse(), test)
+    /// The edges worth probing into each state, most crowded state first.
+    fn unconfirmed_edges(&self) -> Vec<(usize, Vec<Edge>)> {
+        if self.covers.is_some() {
+            return Vec::new();
+        }
+        let mut crowds: Vec<_> = self.table.machine.entering().into_iter().enumerate().collect();
+        for (state, edges) in &mut crowds {
+            edges.retain(|&edge| {
+                // Where rewards are sparse, an edge that has shown one is seldom mistaken.
+                let is_doubtful = !self.is_sparse || self.table.is_featureless(edge);
+                is_doubtful
+                    && !self.table.machine.is_firm(edge)
+                    && self.probes.confirmed.get(&edge) != Some(state)
             });
-            let fresh = tests
-                .filter(|(_, test)| !self.table.has_taken(edge, test))
-                .min_by_key(|(rank, _)| *rank);
-            if let Some((rank, test)) = fresh {
-                return Some(test).filter(|_| !(rank && self.is_sparse()));
-            }
-            for letter in machine.letters() {
-                queue.push_back((
-                    machine.target(machine.edge(here, letter)).unwrap_or(here),
-                    [&path[..], &[letter]].concat(),
-                ));
-            }
         }
-        None
+        crowds.sort_by_key(|(_, edges)| Reverse(edges.len()));
+        crowds
     }
 
-    pub(super) fn is_sparse(&self) -> bool {
-        self.sparse
+    /// A test that the edge has not taken, and that most other states answer differently.
+    fn fresh_test(&self, state: usize, edge: Edge) -> Option<Test> {
+        let is_fresh = |test: &Test| !self.table.has_taken(edge, test);
+        if self.is_sparse {
+            return self.landmark_test(state).filter(is_fresh);
+        }
+        let machine = &self.table.machine;
+        let label = |letter: Letter| self.beliefs[machine.edge(state, letter)];
+        let mut letters: Vec<Letter> = machine.letters().collect();
+        letters.sort_by_key(|&letter| label(letter));
+        let mut neighbours: Vec<&[Letter]> = letters.windows(2).collect();
+        neighbours.sort_by_key(|pair| label(pair[0]) != label(pair[1]));
+        neighbours
+            .into_iter()
+            .map(|pair| Test::suffixes(vec![pair[0]], vec![pair[1]]))
+            .find(is_fresh)
     }
 }

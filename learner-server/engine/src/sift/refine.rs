@@ -9,10 +9,10 @@ use std::cmp::Ordering;
 use ::quintic::{Letter, Word};
 use rand::RngExt;
 
+use super::Sift;
 use super::labels::{Core, Domain};
 use super::sketch::roughly;
 use super::test::Test;
-use super::{Sift, knob};
 use crate::{Fact, Stop};
 
 /// The most facts of a core whose words are searched.
@@ -45,16 +45,12 @@ impl Sift<'_> {
         for word in fact.words().filter(|word| !word.is_empty()) {
             let (prefix, last) = word.split_at(word.len() - 1);
             if self.examine(prefix, last, Look::Quick).await? {
-                if self.sparse && knob("SINK", 1) == 1 {
-                    self.close(Some(word)).await?;
-                    let last = self.table.machine.run(word).pop();
-                    self.probe(last).await?;
-                }
                 return Ok(true);
             }
         }
-        self.trust.misled += usize::from(self.sparse);
-        Ok(self.refutations > 1 && self.examine_facts(std::slice::from_ref(fact), Look::Thorough).await?)
+        self.misled += usize::from(self.is_sparse);
+        Ok(self.refutations > 1
+            && self.examine_facts(std::slice::from_ref(fact), Look::Thorough).await?)
     }
 
     pub(super) async fn refine_on_conflict(&mut self, core: &Core) -> Result<bool, Stop> {
@@ -69,10 +65,11 @@ impl Sift<'_> {
         let mut suspects: Vec<usize> = core.iter().rev().copied().collect();
         suspects.retain(|&fact| !self.ledger.route(fact).is_empty());
         suspects.sort_by_key(|&fact| self.ledger.holds(fact, &believed));
-        let facts = suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
+        let facts =
+            suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
         let facts: Vec<Fact> = facts.collect();
         self.unexplained.clone_from(&facts);
-        Ok(self.examine_facts(&facts[..facts.len().min(knob("QF", 2) as usize)], Look::Quick).await?
+        Ok(self.examine_facts(&facts[..facts.len().min(2)], Look::Quick).await?
             || self.pin_labels_along(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
             || self.examine_facts(&facts, Look::Deep).await?)
@@ -89,7 +86,11 @@ impl Sift<'_> {
             }
             for word in fact.words() {
                 for cut in (0..word.len()).rev() {
-                    let end = if look == Look::Deep { word.len().min(cut + DEEP_SUFFIX) } else { cut + 1 };
+                    let end = if look == Look::Deep {
+                        word.len().min(cut + DEEP_SUFFIX)
+                    } else {
+                        cut + 1
+                    };
                     let has_corrected = self.examine(&word[..cut], &word[cut..end], look).await?;
                     if has_corrected || (self.update()? && self.ledger.firm != firm) {
                         return Ok(true);
@@ -112,7 +113,12 @@ impl Sift<'_> {
     }
 
     /// Examines what a suffix gains after a prefix.
-    async fn examine(&mut self, prefix: &[Letter], suffix: &[Letter], look: Look) -> Result<bool, Stop> {
+    async fn examine(
+        &mut self,
+        prefix: &[Letter],
+        suffix: &[Letter],
+        look: Look,
+    ) -> Result<bool, Stop> {
         let Some(state) = self.table.machine.reach(prefix) else { return Ok(false) };
         let is_access_word = self.table.machine.access(state) == prefix;
         if is_access_word && look != Look::Quick {
@@ -134,12 +140,13 @@ impl Sift<'_> {
         let machine = &self.table.machine;
         if self.scale.classifies {
             let edge = machine.edge(state, suffix[0]);
-            let is_twin = |&other: &usize| self.ledger.firm[other].pinned() == Some(self.beliefs[edge]);
+            let is_twin =
+                |&other: &usize| self.ledger.firm[other].pinned() == Some(self.beliefs[edge]);
             let twin = machine.edges().find(is_twin).filter(|_| look == Look::Quick);
             return vec![Test::Against(suffix[..1].to_vec(), machine.word(twin.unwrap_or(edge)))];
         }
         let mut others: Vec<Word> = machine.letters().map(|letter| vec![letter]).collect();
-        others.insert(if self.sparse { 0 } else { others.len() }, Word::new());
+        others.insert(if self.is_sparse { 0 } else { others.len() }, Word::new());
         if look != Look::Quick {
             let mut random_word = || -> Word {
                 let length = self.rng.random_range(1..=suffix.len() + 2);
@@ -154,7 +161,8 @@ impl Sift<'_> {
         let sketch = self.sketch(machine);
         let gain = sketch.gain(state, suffix);
         let nearest = |side: Ordering| {
-            let on_side = others.iter().filter(|other| roughly(sketch.gain(state, other), gain) == side);
+            let on_side =
+                others.iter().filter(|other| roughly(sketch.gain(state, other), gain) == side);
             let distance = |other: &Word| (sketch.gain(state, other) - gain).abs();
             on_side.min_by(|one, other| roughly(distance(one), distance(other))).cloned()
         };
@@ -169,10 +177,7 @@ impl Sift<'_> {
     }
 
     async fn outcome(&self, prefix: &[Letter], test: &Test) -> Ordering {
-        let n = self.oracle.facts_since(self.ledger.facts.len()).len();
-        let r = self.compare(vec![test.after(prefix)]).await[0];
-        super::tally("refine", self.oracle.facts_since(self.ledger.facts.len()).len() - n);
-        r
+        self.compare(vec![test.after(prefix)]).await[0]
     }
 
     /// Corrects edges along a prefix until the state that it reaches agrees with it on a test.
@@ -187,13 +192,18 @@ impl Sift<'_> {
             let test = self.table.register(test.delayed(&prefix[cut..]));
             self.table.record(self.table.machine.entry(target), test, theirs);
             self.table.record(edge, test, outcome);
-            if self.table.candidates(edge).contains(&target) {
+            if self.table.may_reach(edge, target) {
                 return Err(Stop::Failed("a test gave two outcomes for one word".into()));
             }
             (self.covers, self.refutations, has_corrected) = (None, 0, true);
-            self.close(Some(prefix).filter(|_| self.sparse && knob("FOCUS", 1) == 1)).await?;
-            if was_hinted && self.table.machine.target(edge).is_some_and(|state| state < states) {
-                self.trust.misled += 1;
+            self.close(Some(prefix).filter(|_| self.is_sparse)).await?;
+            if was_hinted
+                && self.table.machine.target(edge).is_some_and(|state| {
+                    state < states
+                        && self.beliefs[self.table.machine.entry(state)] != self.beliefs[edge]
+                })
+            {
+                self.misled += 1;
             }
         }
         Ok(has_corrected)

@@ -25,8 +25,6 @@ pub(super) struct Table {
     columns: Vec<Vec<(Edge, Ordering)>>,
     /// Sorted. Unused for firm edges.
     candidates: Vec<Vec<usize>>,
-    /// For each state, how many of the tests have been tried on it by inference.
-    pub inferred: Vec<usize>,
 }
 
 impl Table {
@@ -40,7 +38,6 @@ impl Table {
             rows: vec![Vec::new(); edges],
             columns: Vec::new(),
             candidates: vec![vec![0]; edges],
-            inferred: vec![0],
         }
     }
 
@@ -56,12 +53,8 @@ impl Table {
         })
     }
 
-    pub fn row(&self, edge: Edge) -> &[(TestId, Ordering)] {
-        &self.rows[edge]
-    }
-
     pub fn state_row(&self, state: usize) -> &[(TestId, Ordering)] {
-        self.row(self.machine.entry(state))
+        &self.rows[self.machine.entry(state)]
     }
 
     pub fn outcome(&self, edge: Edge, test: TestId) -> Option<Ordering> {
@@ -74,6 +67,19 @@ impl Table {
 
     pub fn candidates(&self, edge: Edge) -> &[usize] {
         &self.candidates[edge]
+    }
+
+    /// Whether an edge leads to a state, for all that the tests have shown.
+    pub fn may_reach(&self, edge: Edge, state: usize) -> bool {
+        if self.machine.is_firm(edge) {
+            return self.machine.target(edge) == Some(state);
+        }
+        self.candidates[edge].binary_search(&state).is_ok()
+    }
+
+    /// Whether every test that an edge has taken was a tie.
+    pub fn is_featureless(&self, edge: Edge) -> bool {
+        self.rows[edge].iter().all(|(_, outcome)| outcome.is_eq())
     }
 
     /// The edges whose targets are not proven.
@@ -114,7 +120,6 @@ impl Table {
                 continue;
             }
             let state = self.machine.add_state(entry);
-            self.inferred.push(0);
             for (edge, row) in self.rows.iter().enumerate() {
                 if !self.machine.is_firm(edge) && !are_apart(row, &self.rows[entry]) {
                     self.candidates[edge].push(state);
