@@ -1,6 +1,7 @@
 //! What the teaching commands have in common.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
 use std::process::ExitCode;
 use std::time::Duration;
@@ -65,7 +66,7 @@ impl JoinFlags {
         let name = self.name_or_unique("teacher");
         let mut session = Session::new(connection.clone(), &self.study_name, name)
             .capacity(self.capacity.unwrap_or(1));
-        if let Some(settings) = settings {
+        if let Some(settings) = settings.clone() {
             session = session.create(settings);
         }
         session = match self.kinds[..] {
@@ -80,7 +81,7 @@ impl JoinFlags {
             session = session.give_up_after(Duration::from_secs(seconds));
         }
         let study = tokio::select! {
-            study = session.teach(Flagged { flags: self.study, teacher }) => study?,
+            study = session.teach(Flagged { flags: self.study, settings, teacher }) => study?,
             never = progress.follow(&connection, &self.study_name) => match never {},
         };
         self.outcome.conclude(&study)
@@ -90,13 +91,16 @@ impl JoinFlags {
 /// A teacher who refuses a study that contradicts the command line.
 struct Flagged<T> {
     flags: StudyFlags,
+    /// The study that the command would have created.
+    settings: Option<StudySettings>,
     teacher: T,
 }
 
 impl<T: Teacher> Teacher for Flagged<T> {
     fn begin(&mut self, settings: &StudySettings) -> Result<(), BoxError> {
         self.flags.check(settings)?;
-        self.teacher.begin(settings)
+        self.teacher.begin(settings)?;
+        self.settings.as_ref().map_or(Ok(()), |ours| same_symbols(ours, settings))
     }
 
     fn compare(&mut self, left: &[String], right: &[String]) -> Result<Option<Ordering>, BoxError> {
@@ -105,5 +109,21 @@ impl<T: Teacher> Teacher for Flagged<T> {
 
     fn check(&mut self, hypothesis: &Automaton) -> Result<Verdict, BoxError> {
         self.teacher.check(hypothesis)
+    }
+}
+
+/// Outputs are left to the teacher, who knows which of them it needs.
+fn same_symbols(ours: &StudySettings, study: &StudySettings) -> Result<(), BoxError> {
+    let inputs = |settings: &StudySettings| -> BTreeSet<String> {
+        settings.inputs.iter().map(|input| input.name.clone()).collect()
+    };
+    if let Some(odd) = inputs(ours).symmetric_difference(&inputs(study)).next() {
+        return Err(format!("the study exists with other inputs: they differ in {odd:?}").into());
+    }
+    match (&ours.initial_label, &study.initial_label) {
+        (Some(ours), Some(its)) if ours != its => {
+            Err(format!("the study exists with the initial label {its}, not {ours}").into())
+        }
+        _ => Ok(()),
     }
 }

@@ -52,6 +52,13 @@ def test_a_bad_export_imports_nothing(quintic, tmp_path, line, complaint):
     assert quintic.answers() == 0
 
 
+def test_an_empty_export_creates_no_study(quintic, robot, tmp_path):
+    (tmp_path / "empty").touch()
+    flags = ["--like", robot, "--answers", tmp_path / "empty"]
+    quintic.admin("create", "study", *flags).fails("holds no answers")
+    assert quintic.study() == {}
+
+
 def test_a_long_export_goes_in_batches_and_pages(quintic, tmp_path):
     export = tmp_path / "answers.jsonl"
     words = [f"{number:012b}" for number in range(2500)]

@@ -92,6 +92,16 @@ def test_a_reply_that_makes_no_sense_is_shown(program, body, complaint):
     assert "restarting" not in program(body).fails(complaint).err
 
 
+@pytest.mark.parametrize(
+    ("study", "complaint"),
+    [(["a,b,c"], 'differ in "c"'), (["b,a", "--initial-label", 0.1], "label 1/10, not 0")],
+)
+def test_a_study_with_other_symbols_is_refused(quintic, program, study, complaint):
+    quintic.admin("create", "study", "--outputs", "0,0.1", "--inputs", *study).ends()
+    program("reply(rewards=rewards(request['word']))").fails(complaint)
+    assert quintic.answers() == 0
+
+
 def test_a_missing_program_creates_no_study(quintic):
     quintic.teacher("exec", *ROBOT, "--", "/no/such/program").fails("cannot start")
     assert quintic.study() == {}

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use prost::Message;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{
@@ -34,7 +34,10 @@ pub struct Export {
 
 impl Export {
     pub fn read(path: PathBuf) -> anyhow::Result<Self> {
-        Ok(Self { lines: answers::read(&path)?, path })
+        let lines = answers::read(&path)?;
+        // A failed `export > FILE` leaves one, and seeding from it would ask everything again.
+        ensure!(!lines.is_empty(), "{} holds no answers", path.display());
+        Ok(Self { path, lines })
     }
 
     fn batches(&self) -> impl Iterator<Item = &[(usize, AnswerRecord)]> {
@@ -89,7 +92,7 @@ impl Remote {
         let target = which.answer.map(Target::AnswerId).or(which.teacher.map(Target::Teacher));
         let request = RetractAnswerRequest { study: self.name.clone(), target };
         let retracted = reply(self.client.retract_answer(request).await)?.retracted;
-        anyhow::ensure!(retracted > 0, "no standing answer matches, so nothing was retracted");
+        ensure!(retracted > 0, "no standing answer matches, so nothing was retracted");
         Ok(print(&format!("retracted {}\n", count(retracted as usize, "answer")))?)
     }
 }

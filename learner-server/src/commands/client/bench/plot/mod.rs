@@ -71,7 +71,8 @@ fn by_target(runs: &[Run], metric: Metric) -> String {
             heading,
             rows: group(runs, |run| run.variant).into_iter().filter_map(row).collect(),
         });
-    let title = format!("{}: mean and standard deviation", metric.names().title);
+    let title =
+        format!("{}: mean and deviation, each target to its own scale", metric.names().title);
     bars::draw(&title, &valuations, &blocks.collect::<Vec<_>>(), bars::Scale::EachBlock)
 }
 
