@@ -57,3 +57,64 @@ pub(crate) fn explain_dead_end(oracle: &Oracle) -> Stop {
     let conflict = ensure_satisfiable(oracle, &oracle.facts_since(0)).err();
     conflict.unwrap_or(Stop::Failed("the search ended although the answers agree".into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use ::quintic::{Alphabet, Automaton, Signature, Valuation, Word, parse_value};
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::Config;
+
+    fn oracle(outputs: [&str; 3], valuation: Valuation) -> Oracle {
+        let outputs = outputs.map(|text| parse_value(text).unwrap()).to_vec();
+        let signature = Signature::new(Alphabet::new(["a", "b", "c"]).unwrap(), outputs, valuation);
+        let mut config = Config::new(signature.unwrap());
+        config.budgets.max_solver_work = 50_000_000;
+        Oracle::new(config)
+    }
+
+    #[test]
+    fn a_cycle_is_found_among_thousands_of_facts() {
+        let discounted = Valuation::DiscountedSum(parse_value("99/100").unwrap());
+        for valuation in [Valuation::Sum, discounted, Valuation::Product] {
+            let oracle = oracle(["1/2", "1", "3"], valuation);
+            let target = Automaton::random(oracle.config.signature.clone(), 20, 1).unwrap();
+            oracle.exchange().hypothesis = Some(target.clone());
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+            let mut word =
+                |length| -> Word { (0..length).map(|_| rng.random_range(0..3)).collect() };
+            let mut facts = Vec::new();
+            for _ in 0..2000 {
+                let start = word(6);
+                let (left, right) = ([start.clone(), word(2)].concat(), [start, word(1)].concat());
+                let order = target.compare(&left, &right);
+                facts.push(Fact::preference(left, right, order));
+            }
+            assert_eq!(ensure_satisfiable(&oracle, &facts), Ok(()));
+
+            let words = [word(12), word(12), word(12)];
+            let less = |i: usize| {
+                Fact::preference(words[i].clone(), words[(i + 1) % 3].clone(), 0.cmp(&1))
+            };
+            let cycle: Vec<Fact> = (0..3).map(less).collect();
+            facts.splice(1000..1000, cycle.clone());
+            assert_eq!(ensure_satisfiable(&oracle, &facts), Err(Stop::Contradiction(cycle)));
+        }
+    }
+
+    #[test]
+    fn the_value_of_a_long_word_is_no_knapsack() {
+        let discounted = Valuation::DiscountedSum(parse_value("99/100").unwrap());
+        for valuation in [Valuation::Sum, discounted] {
+            let oracle = oracle(["0", "2", "6"], valuation);
+            let run: Vec<usize> = (0..=200).map(|step| step * step % 7 % 3).collect();
+            let value = oracle.config.signature.value(&run);
+            let possible = Fact::Value(vec![0; 200], value.clone());
+            assert_eq!(ensure_satisfiable(&oracle, &[possible]), Ok(()));
+            let odd = vec![Fact::Value(vec![0; 200], value + parse_value("1").unwrap())];
+            assert_eq!(ensure_satisfiable(&oracle, &odd), Err(Stop::Contradiction(odd)));
+        }
+    }
+}

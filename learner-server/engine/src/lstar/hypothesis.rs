@@ -78,6 +78,10 @@ impl SymbolicHypothesis {
         })
     }
 
+    pub fn class_of(&self, word: &[Letter]) -> Var {
+        self.run(word)[word.len()]
+    }
+
     fn run(&self, word: &[Letter]) -> Vec<Var> {
         let states = word.iter().scan(0, |state, &letter| {
             *state = self.next[*state][usize::from(letter)];

@@ -1,6 +1,6 @@
 //! The symbolic observation table, with closedness and consistency.
 
-use ::quintic::{Letter, Word};
+use ::quintic::{Alphabet, Letter, Word};
 use rustc_hash::FxHashMap;
 
 use super::{Ranking, SymbolicHypothesis, number_alike};
@@ -45,6 +45,16 @@ impl Table {
 
     pub fn add_suffix(&mut self, suffix: &[Letter]) {
         insert(&mut self.suffixes, suffix);
+    }
+
+    /// Adds the first of the shortest words that E lacks.
+    pub fn add_shortest_suffix(&mut self, inputs: &Alphabet) {
+        let longer =
+            |e: &Word| inputs.letters().map(|l| [&e[..], &[l]].concat()).collect::<Vec<_>>();
+        let mut candidates = self.suffixes.iter().flat_map(longer);
+        if let Some(suffix) = candidates.find(|word| position(&self.suffixes, word).is_err()) {
+            self.add_suffix(&suffix);
+        }
     }
 
     pub fn is_within(&self, other: &Table) -> bool {

@@ -21,7 +21,7 @@ pub(super) struct Request<'a> {
     /// Agree with these classes on their variables.
     pub extends: Option<&'a Classes>,
     /// Be none of these.
-    pub excluded: &'a [Classes],
+    pub excluded: Vec<Classes>,
     /// Leave the table closed and consistent, with few states.
     pub must_close: bool,
 }
@@ -70,18 +70,17 @@ impl Request<'_> {
             let vars = deductions.load(z3, &firsts);
             let formulas = Formulas::new(z3, &vars, relations, self.grid);
             self.excluded.iter().for_each(|classes| z3.assert(&formulas.differs_from(classes)));
-            let mut objectives = Vec::new();
-            if self.must_close {
+            let ve = || formulas.variable_equivalence(&window);
+            let objectives = if self.must_close {
                 z3.assert(&(formulas.closedness() & formulas.consistency()));
+                vec![formulas.repeated_states()]
             } else if self.objective == Objective::CcVe {
                 let closed = formulas.closedness();
-                objectives.push(vec![(&closed & formulas.consistency(), 1), (closed, 1)]);
-            }
-            if self.objective == Objective::CcVe || self.must_close {
-                objectives
-                    .push(formulas.state_minimisation().into_iter().take(ROW_PAIRS).collect());
-            }
-            objectives.push(formulas.variable_equivalence(&window));
+                let regimes = vec![(&closed & formulas.consistency(), 1), (closed, 1)];
+                vec![regimes, formulas.state_minimisation().take(ROW_PAIRS).collect(), ve()]
+            } else {
+                vec![ve()]
+            };
             z3.maximise(objectives, &window.iter().map(|&group| vars[group]).collect::<Vec<_>>())
         })?;
         let Some(labels) = labels else { return Ok(false) };

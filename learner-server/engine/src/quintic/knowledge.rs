@@ -6,6 +6,7 @@ use ::quintic::{Label, Letter};
 use rustc_hash::FxHashSet;
 
 use super::inference::{self, Transition};
+use super::refutations::Refutations;
 use crate::conflict::explain_dead_end;
 use crate::lstar::{Grid, Ranking, Table};
 use crate::oracle::Oracle;
@@ -19,6 +20,7 @@ pub(super) struct Knowledge<'a> {
     pub ranking: Ranking,
     /// Over the ranking's variables.
     pub deductions: Deductions,
+    pub refutations: Refutations,
     parents: Vec<Option<Var>>,
     facts_read: usize,
     /// Feedback on words that have no variable yet.
@@ -51,6 +53,7 @@ impl<'a> Knowledge<'a> {
             oracle,
             ranking: Ranking::default(),
             deductions: Deductions::new(&oracle.config.signature),
+            refutations: Refutations::default(),
             parents: Vec::new(),
             facts_read: 0,
             feedback: Vec::new(),

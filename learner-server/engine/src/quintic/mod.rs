@@ -7,22 +7,21 @@ mod conjecture;
 mod inference;
 mod knowledge;
 mod objective;
+mod refutations;
 mod relations;
 
-use ::quintic::{Automaton, Word};
-use rustc_hash::FxHashMap;
+use ::quintic::Automaton;
 
 use self::chain::Chain;
 use self::classes::Classes;
 use self::knowledge::Knowledge;
-use crate::lstar::{Defect, SymbolicHypothesis, Tested};
+use crate::lstar::{Defect, Tested};
 use crate::oracle::Oracle;
 use crate::{QuinticOptions, Stop};
 
 pub(crate) async fn learn(oracle: &Oracle, options: QuinticOptions) -> Result<Automaton, Stop> {
     // Lines 1 and 2.
-    let (mut knowledge, mut chain) = (Knowledge::new(oracle), Chain::new(options));
-    let mut refuted: FxHashMap<SymbolicHypothesis, Vec<Word>> = FxHashMap::default();
+    let (mut knowledge, mut chain) = (Knowledge::new(oracle), Chain::new(oracle, options));
     loop {
         // Lines 3 to 7: MakeClosedAndConsistent, then MakeSymbolicHypothesis.
         let (grid, hypothesis) = loop {
@@ -37,13 +36,17 @@ pub(crate) async fn learn(oracle: &Oracle, options: QuinticOptions) -> Result<Au
             }
         };
         // Lines 8 to 16: the teacher sees each labelling that fits the facts, if there is any.
-        if !refuted.contains_key(&hypothesis) {
-            match hypothesis.test(oracle, &mut knowledge.ranking, chain.reach()).await? {
+        let counterexamples = match knowledge.refutations.counterexamples(&hypothesis) {
+            Some(known) => known.to_vec(),
+            None => match hypothesis.test(oracle, &mut knowledge.ranking, chain.reach()).await? {
                 Tested::Correct(automaton) => return Ok(automaton),
-                Tested::Refuted(words) => refuted.insert(hypothesis.clone(), words),
-            };
-        }
+                Tested::Refuted(found) => {
+                    knowledge.refutations.add(hypothesis, found.clone());
+                    found
+                }
+            },
+        };
         // Lines 18 to 20.
-        chain.refute(&knowledge, &grid, &refuted[&hypothesis])?;
+        chain.refute(&grid, &counterexamples)?;
     }
 }

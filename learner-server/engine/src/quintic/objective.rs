@@ -67,10 +67,8 @@ impl<'a> Formulas<'a> {
 
     /// C₁: each row of S·Σ is equivalent to a row of S.
     pub fn closedness(&self) -> Bool {
-        let upper = self.kinds[..self.grid.successors.len()].iter().max().map_or(0, |k| k + 1);
-        let each = (upper..self.rows.len()).map(|lower| {
-            Bool::or(&(0..upper).flat_map(|kind| self.equivalent(kind, lower)).collect::<Vec<_>>())
-        });
+        let upper = self.upper_kinds();
+        let each = (upper..self.rows.len()).map(|lower| self.is_among_first(lower, upper));
         Bool::and(&each.collect::<Vec<_>>())
     }
 
@@ -93,10 +91,24 @@ impl<'a> Formulas<'a> {
     }
 
     /// M: the pairs of equivalent rows, of which more mean fewer states.
-    pub fn state_minimisation(&self) -> Vec<Soft> {
+    pub fn state_minimisation(&self) -> impl Iterator<Item = Soft> {
         let mut counts = vec![0; self.rows.len()];
         self.kinds.iter().for_each(|&kind| counts[kind] += 1);
         let pairs = (0..counts.len()).flat_map(|other| (0..other).map(move |one| (one, other)));
-        pairs.flat_map(|(a, b)| Some((self.equivalent(a, b)?, counts[a] * counts[b]))).collect()
+        pairs.flat_map(move |(a, b)| Some((self.equivalent(a, b)?, counts[a] * counts[b])))
+    }
+
+    /// The rows of S that repeat an earlier one. In a closed table each means one state less.
+    pub fn repeated_states(&self) -> Vec<Soft> {
+        (1..self.upper_kinds()).map(|kind| (self.is_among_first(kind, kind), 1)).collect()
+    }
+
+    /// The rows of S are of the kinds below this.
+    fn upper_kinds(&self) -> usize {
+        self.kinds[..self.grid.successors.len()].iter().max().map_or(0, |last| last + 1)
+    }
+
+    fn is_among_first(&self, kind: usize, count: usize) -> Bool {
+        Bool::or(&(0..count).flat_map(|other| self.equivalent(other, kind)).collect::<Vec<_>>())
     }
 }

@@ -7,21 +7,28 @@ use rustc_hash::FxHashMap;
 use z3::Model;
 use z3::ast::{Bool, Real};
 
-use super::form::{Arithmetic, Form};
+use super::form::{Arithmetic, Balance, Form};
 use super::logarithm::{LOG_ERROR, coprime_basis, exponents, scaled_log};
 use super::{Relation, Var};
 
 /// The bits of a logarithm at first. Few keep Z3's numbers small, and nearly always do.
 const FIRST_PRECISION: u64 = 16;
 
-/// A way to read a label as an integer.
+/// A way to read a label as a number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Measure {
     Weight,
     /// The power of the basis element at this position.
     Exponent(usize),
-    /// The scaled logarithm at this precision.
+    /// The scaled logarithm at this precision. Z3 may place it anywhere within its error. The
+    /// true one is among those places, so orders stay strict and a cycle of them fails at once.
     Log(u64),
+}
+
+impl Measure {
+    fn error(self) -> u32 {
+        if matches!(self, Self::Log(_)) { LOG_ERROR } else { 0 }
+    }
 }
 
 struct Variable {
@@ -151,13 +158,13 @@ impl Encoding {
     fn bound(&mut self, estimate: Estimate) {
         let Estimate { holds, form, precision } = &estimate;
         let total = self.total(form, Measure::Log(*precision));
-        let constant = scaled_log(&form.start.right, &form.start.left, *precision);
-        let logarithms = form.terms.iter().map(|(_, power)| power.abs()).sum::<BigInt>() + 1;
-        let error = logarithms * LOG_ERROR;
+        let Balance { left: denom, right: numer } = &form.start;
+        let constant = scaled_log(numer, denom, *precision);
+        let error = if numer == denom { 0 } else { LOG_ERROR };
         self.assertions.push(holds.implies(if form.relation == Relation::Less {
-            total.le(number(&(constant + error)))
+            total.lt(number(&(constant + error)))
         } else {
-            total.ge(number(&(constant - error)))
+            total.gt(number(&(constant - error)))
         }));
         self.estimates.push(estimate);
     }
@@ -181,7 +188,9 @@ impl Encoding {
         let (mut fixed, mut terms) = (BigInt::zero(), Vec::new());
         for (var, coefficient) in &form.terms {
             match *self.domain(*var) {
-                [label] => fixed += coefficient * self.amount(label, measure),
+                [label] if measure.error() == 0 => {
+                    fixed += coefficient * self.amount(label, measure)
+                }
                 _ => terms.push(number(coefficient) * self.measure(*var, measure)),
             }
         }
@@ -209,17 +218,18 @@ impl Encoding {
         let domain = self.domain(var).to_vec();
         let amounts: Vec<_> = domain.iter().map(|&label| self.amount(label, measure)).collect();
         let rising = amounts.is_sorted();
+        let from = |amount: &BigInt| real.ge(number(&(amount - measure.error())));
+        let up_to = |amount: &BigInt| real.le(number(&(amount + measure.error())));
         for (&label, amount) in domain.iter().zip(&amounts) {
-            let amount = number(amount);
             if rising {
-                self.assertions.push(self.at_least(var, label).implies(real.ge(&amount)));
-                self.assertions.push(self.at_least(var, label + 1) | real.le(&amount));
+                self.assertions.push(self.at_least(var, label).implies(from(amount)));
+                self.assertions.push(self.at_least(var, label + 1) | up_to(amount));
             } else {
-                self.assertions.push(self.is(var, label).implies(equal(&real, &amount)));
+                self.assertions.push(self.is(var, label).implies(from(amount) & up_to(amount)));
             }
         }
-        self.assertions.extend(amounts.iter().min().map(|least| real.ge(number(least))));
-        self.assertions.extend(amounts.iter().max().map(|most| real.le(number(most))));
+        self.assertions.extend(amounts.iter().min().map(from));
+        self.assertions.extend(amounts.iter().max().map(up_to));
         self.measures.insert((var, measure), real.clone());
         real
     }

@@ -149,26 +149,22 @@ impl Session<'_> {
         Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()))
     }
 
-    /// MaxSMT: the least labels of `vars` that maximise each objective in turn. The number of
-    /// their labellings must fit in 64 bits.
+    /// MaxSMT: the least labels of `vars` that maximise each objective in turn.
     pub fn maximise(
         &mut self,
         mut objectives: Vec<Vec<Soft>>,
         vars: &[Var],
     ) -> Result<Option<Vec<Label>>, Stop> {
-        // A last objective reads the labels as the digits of one number, so that no two tie.
-        let (mut digits, mut weight) = (Vec::new(), 1);
-        for &var in vars.iter().rev() {
-            let domain = self.encoding.domain(var);
-            let below = |&label| (self.encoding.at_least(var, label).not(), weight);
-            digits.extend(domain[1..].iter().map(below));
-            weight *= domain.len() as u64;
-        }
-        objectives.push(digits);
+        // One more objective for each variable leaves no two labellings tied.
+        objectives.extend(vars.iter().map(|&var| {
+            let below = |&label| (self.encoding.at_least(var, label).not(), 1);
+            self.encoding.domain(var)[1..].iter().map(below).collect()
+        }));
         loop {
             let (optimize, mut params) = (Optimize::new(), Params::new());
-            // The SAT back end costs more to set up than these small problems take to solve.
-            params.set_bool("enable_sat", false);
+            // This bound costs far more than the search that it is to shorten. A Z3 that lacks it
+            // refuses the whole set of parameters, so it is given in a set of its own.
+            params.set_bool("maxres.lp_relaxation", false);
             optimize.set_params(&params);
             self.encoding.assertions.iter().for_each(|formula| optimize.assert(formula));
             for (priority, objective) in objectives.iter().enumerate() {

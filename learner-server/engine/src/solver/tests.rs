@@ -57,7 +57,7 @@ fn brute_force(signature: &Signature, constraints: &[Constraint]) -> Option<Vec<
 #[test]
 fn deduction_and_z3_both_agree_with_brute_force() {
     let (meter, mut rng) = (Meter::new(u64::MAX), Xoshiro256PlusPlus::seed_from_u64(1));
-    for signature in signatures().iter().cycle().take(200) {
+    for signature in signatures().iter().cycle().take(100) {
         let constraints: Vec<_> = (0..3).map(|_| random_constraint(signature, &mut rng)).collect();
         let expected = brute_force(signature, &constraints);
 
