@@ -68,7 +68,7 @@ fn syntax_tree(code: &str) -> Tree {
     let mut parser = Parser::new();
     parser.set_language(&arborium_dot::language().into()).expect("the grammar suits tree-sitter");
     let code = code.as_bytes();
-    // Recovering from one fault after another takes quadratic time.
+    // Once the parser has lost its way, nothing that it finds further on is of use.
     let mut faulty = code.len();
     let mut stop_at_fault = |state: &ParseState| {
         faulty = state.current_byte_offset();
