@@ -136,7 +136,7 @@ impl<'a> Sift<'a> {
     /// Most automata pay by the state entered, so an edge's label hints at its target and its
     /// target at its label. The hints are used until they have misled too often.
     fn trusts_hints(&self) -> bool {
-        self.misled < 3 + self.table.machine.states().len() / 16
+        self.misled < 3 + self.table.machine.states().len() / 4
     }
 
     /// The structure of the next hypothesis: the table's, or a cover of it.

@@ -66,6 +66,23 @@ impl Problem {
         Ok(self.repair(meter)?.ok())
     }
 
+    /// As [`Self::labelling`], with one label taken from one variable for the time being.
+    pub fn labelling_without(&mut self, var: Var, label: Label, meter: &Meter) -> Result<Option<Vec<Label>>, Stop> {
+        let others: Vec<Label> = self.domains[var].iter().copied().filter(|&other| other != label).collect();
+        if others.is_empty() {
+            return Ok(None);
+        }
+        let domain = std::mem::replace(&mut self.domains[var], others);
+        let labelling = self.labelling(meter);
+        self.domains[var] = domain;
+        labelling
+    }
+
+    /// Leaves a variable one label.
+    pub fn pin(&mut self, var: Var, label: Label) {
+        self.domains[var] = vec![label];
+    }
+
     pub fn solve(&self, meter: &Meter) -> Result<Outcome, Stop> {
         let Suspects { propagated, searched } = match self.repair(meter)? {
             Ok(labelling) => return Ok(Outcome::Labelling(labelling)),
