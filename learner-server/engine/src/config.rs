@@ -65,7 +65,7 @@ pub enum Equivalence {
 
 impl Equivalence {
     /// The usual length of an audit.
-    pub const DEFAULT_AUDIT_TESTS: usize = 300;
+    pub const DEFAULT_AUDIT_TESTS: usize = 400;
 }
 
 /// Bounds on a run. Questions are bounded by the caller, who knows which ones reach a teacher.

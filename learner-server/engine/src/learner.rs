@@ -40,6 +40,8 @@ pub enum Step {
 pub struct Learned {
     /// Minimal, and numbered breadth-first.
     pub automaton: Automaton,
+    /// How many hypotheses were checked, this one included. Each was a chance to pass by luck.
+    pub hypotheses: usize,
     /// After an audit, the states whose labels the comparisons leave open.
     pub open_label_states: Vec<usize>,
 }
@@ -108,5 +110,6 @@ async fn learn(oracle: Oracle) -> Result<Learned, Stop> {
         Equivalence::Teacher => Vec::new(),
         Equivalence::Audit { .. } => audit::open_label_states(&oracle, &automaton)?,
     };
-    Ok(Learned { automaton, open_label_states })
+    let hypotheses = oracle.exchange().hypotheses;
+    Ok(Learned { automaton, hypotheses, open_label_states })
 }

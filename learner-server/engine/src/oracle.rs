@@ -31,6 +31,7 @@ pub(crate) struct Exchange {
     seen: Vec<usize>,
     pub accepted: Vec<Automaton>,
     pub hypothesis: Option<Automaton>,
+    pub hypotheses: usize,
     /// What the strategy is suspended on.
     pub waiting: Option<Step>,
 }
@@ -114,6 +115,7 @@ impl Oracle {
         let hypothesis = hypothesis.minimise();
         self.allow_states(hypothesis.states().len())?;
         self.exchange().hypothesis = Some(hypothesis.clone());
+        self.exchange().hypotheses += 1;
         match self.config.equivalence {
             Equivalence::Teacher => Ok(self.ask_teacher(hypothesis).await),
             Equivalence::Audit { tests } => audit::check(self, &hypothesis, tests).await,

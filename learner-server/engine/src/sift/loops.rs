@@ -12,7 +12,7 @@ impl Sift<'_> {
     /// Gives each new edge a test that, by the sketch, only its own source passes. If the edge
     /// passes, its other candidates are dismissed. Returns whether there were any such edges.
     pub(super) async fn check_loops(&mut self, groups: &Groups) -> bool {
-        let checks = if self.is_sparse && self.loops_are_common() {
+        let checks = if self.is_bold() && self.loops_are_common() {
             self.loop_checks(groups)
         } else {
             Vec::new()

@@ -36,7 +36,7 @@ use self::sketch::Sketch;
 use self::table::{Table, TestId};
 use crate::conflict::{ensure_satisfiable, look_for_conflict};
 use crate::oracle::{Oracle, Verdict};
-use crate::{Fact, Stop};
+use crate::{Equivalence, Fact, Stop};
 
 /// After this many refutations that taught nothing certain, hypotheses are tried smallest first.
 const PATIENCE: usize = 3;
@@ -131,6 +131,11 @@ impl<'a> Sift<'a> {
             refutations: 0,
             unexplained: Vec::new(),
         }
+    }
+
+    /// Whether to act on a likely guess without asking. An audit could let a wrong one through.
+    fn is_bold(&self) -> bool {
+        self.is_sparse && self.oracle.config.equivalence == Equivalence::Teacher
     }
 
     /// Most automata pay by the state entered, so an edge's label hints at its target and its

@@ -7,7 +7,7 @@ use super::census::{Census, FIRST_LABELS};
 use super::labels::{Domain, Propagator};
 use super::machine::Edge;
 use super::rulers::Rulers;
-use crate::{Fact, Stop};
+use crate::{Equivalence, Fact, Stop};
 
 impl Sift<'_> {
     /// What is known of the labels if the anchors have their believed ones, and the anchors that
@@ -118,6 +118,7 @@ impl Sift<'_> {
         let mut siblings =
             machine.edges_from(source).filter_map(|other| self.ledger.firm[other].pinned());
         census.is_sparse()
+            && self.oracle.config.equivalence == Equivalence::Teacher
             && census.is_usual(letter, belief)
             && hint.map_or_else(|| siblings.all(|label| label == belief), |hint| hint == belief)
             && self.trusts_hints()

@@ -79,13 +79,13 @@ impl Sift<'_> {
     fn is_idle(&self, letter: Letter) -> bool {
         let machine = &self.table.machine;
         let may_loop = |&state: &usize| self.table.may_reach(machine.edge(state, letter), state);
-        let loops = machine.states().filter(|state| self.is_sparse && may_loop(state)).count();
+        let loops = machine.states().filter(|state| self.is_bold() && may_loop(state)).count();
         loops >= IDLE_ODDS * (1 + machine.states().len() - loops)
     }
 
     /// Whether no test has found anything to gain from a state, as in a sink.
     fn is_dead(&self, state: usize) -> bool {
-        self.is_sparse && state > 0 && self.table.is_featureless(self.table.machine.entry(state))
+        self.is_bold() && state > 0 && self.table.is_featureless(self.table.machine.entry(state))
     }
 }
 

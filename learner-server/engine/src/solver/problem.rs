@@ -67,8 +67,14 @@ impl Problem {
     }
 
     /// As [`Self::labelling`], with one label taken from one variable for the time being.
-    pub fn labelling_without(&mut self, var: Var, label: Label, meter: &Meter) -> Result<Option<Vec<Label>>, Stop> {
-        let others: Vec<Label> = self.domains[var].iter().copied().filter(|&other| other != label).collect();
+    pub fn labelling_without(
+        &mut self,
+        var: Var,
+        label: Label,
+        meter: &Meter,
+    ) -> Result<Option<Vec<Label>>, Stop> {
+        let others: Vec<Label> =
+            self.domains[var].iter().copied().filter(|&other| other != label).collect();
         if others.is_empty() {
             return Ok(None);
         }
