@@ -154,7 +154,8 @@ def reach(page, title):
     """Answers until the page has this title."""
     deadline = time.monotonic() + 120
     while heading(page).text_content() != title:
-        assert heading(page).text_content() != "Finished" and time.monotonic() < deadline
+        assert heading(page).text_content() != "Finished"
+        assert time.monotonic() < deadline
         answer(page) or page.wait_for_timeout(50)
 
 
