@@ -152,6 +152,10 @@ impl Runner {
             }
         }
         self.turn_away(&Error::stopping());
+        if self.registry.peers.is_some() && !self.stale {
+            // Frees the leases now. Failing that, the other replicas notice the silence.
+            let _ = self.deal().await;
+        }
         Err(Error::stopping())
     }
 

@@ -151,7 +151,7 @@ impl Runner {
     }
 
     /// Brings the leases up to date, unless another replica has changed the study first.
-    async fn deal(&mut self) -> Result<bool> {
+    pub(super) async fn deal(&mut self) -> Result<bool> {
         let (registry, now) = (&self.registry, clock::now());
         if let Some(peers) = &registry.peers {
             self.desk
