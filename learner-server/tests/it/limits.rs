@@ -34,11 +34,12 @@ async fn hypothesis(remote: &Remote, target: &quintic::Automaton) -> Question {
 async fn settings() {
     let (_server, remote) = start(|_| {}).await;
     type Grow = fn(&mut StudySettings, usize);
-    let limits: [(usize, Grow); 9] = [
+    let limits: [(usize, Grow); 10] = [
         (4096, |s, n| s.inputs = inputs(n, 0)),
         (1024, |s, n| s.outputs = numbers(n).collect()),
         (256, |s, n| s.inputs[0].name = "x".repeat(n)),
         (4096, |s, n| s.inputs = inputs(1, n)),
+        (4096, |s, n| s.instructions = "x".repeat(n)),
         (64, |s, n| s.outputs.push("9".repeat(n))),
         (100, |s, n| s.voting.get_or_insert_default().lead = n as u32),
         (1_000_000, |s, n| s.audit_tests = n as u32),
