@@ -6,7 +6,7 @@ use super::Classes;
 use super::conjecture::Request;
 use super::knowledge::Knowledge;
 use super::relations::Relations;
-use crate::conflict::{ensure_satisfiable, explain_dead_end};
+use crate::conflict::{explain_dead_end, look_for_conflict};
 use crate::lstar::{Grid, Table};
 use crate::oracle::Oracle;
 use crate::{QuinticOptions, Stop};
@@ -17,6 +17,8 @@ const SIBLING_SHARE: usize = 8;
 /// With the budget spent, a table gets this many conjectures while their counterexamples are too
 /// long to be of use. One that fits ends its turn, since the next round can build on it.
 const CLOSING_TRIES: usize = 64;
+/// The work that a look for conflicting answers may take, for each unit of the budget.
+const CONFLICT_WORK: u64 = 1_000_000;
 
 /// The stack 𝓛 of tables and their equivalence classes.
 pub(super) struct Chain<'a> {
@@ -144,7 +146,7 @@ impl<'a> Chain<'a> {
             table.add_prefixes(grid.first_lower_head());
             // Blind growth would take very long to run into a wrong answer, so look now and then.
             if grid.successors.len().is_power_of_two() {
-                ensure_satisfiable(self.oracle, &self.oracle.facts_since(0))?;
+                self.look_for_conflict()?;
             }
         }
 
@@ -198,9 +200,13 @@ impl<'a> Chain<'a> {
         }
     }
 
+    fn look_for_conflict(&self) -> Result<(), Stop> {
+        look_for_conflict(self.oracle, CONFLICT_WORK.saturating_mul(self.depth as u64))
+    }
+
     /// Starts a round with a larger budget, free of the last round's exclusions.
     fn deepen(&mut self) -> Result<(), Stop> {
-        ensure_satisfiable(self.oracle, &self.oracle.facts_since(0))?;
+        self.look_for_conflict()?;
         self.depth = self.depth.saturating_mul(2);
         // What was left out may have been the only sign of two states that share a label.
         if std::mem::take(&mut self.truncated) {

@@ -81,7 +81,7 @@ impl Encoding {
         self.names
     }
 
-    pub fn flag(&mut self) -> Bool {
+    fn flag(&mut self) -> Bool {
         Bool::new_const(self.name())
     }
 
@@ -113,7 +113,8 @@ impl Encoding {
         domain[steps.partition_point(|step| is_true(model, step))]
     }
 
-    /// A formula that can be true exactly when the form holds.
+    /// A formula that can be true exactly when the form holds. For products its being false says
+    /// nothing, so it must not be negated.
     pub fn form(&mut self, form: Form) -> Bool {
         if !self.arithmetic.is_product() {
             let (total, constant) = (

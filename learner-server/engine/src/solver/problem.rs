@@ -197,7 +197,7 @@ impl Problem {
                     }
                     z3.assert_form(form);
                 }
-                z3.first(if read { &wanted } else { &[] }, &[])
+                z3.first(if read { &wanted } else { &[] })
             }),
         }
     }

@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use z3::ast::Bool;
 use z3::{Context, Model, Optimize, Params, SatResult, Solver, Statistics, StatisticsValue};
 
+use super::Var;
 use super::encoding::Encoding;
 use super::form::Form;
-use super::{Constraint, Var};
 use crate::Stop;
 use crate::meter::Meter;
 
@@ -23,8 +23,6 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 pub(crate) type Soft = (Bool, u64);
 
 /// An incremental Z3 solver over variables with finite domains.
-///
-/// A variable that no [`Constraint`] mentions may stand for any choice, not only a label.
 pub(crate) struct Session<'a> {
     meter: &'a Meter,
     /// Made at the first check.
@@ -84,18 +82,8 @@ impl Session<'_> {
     }
 
     /// Makes [`Self::first`] try this label before the others.
-    pub fn prefer(&mut self, var: Var, label: Label) {
+    pub(super) fn prefer(&mut self, var: Var, label: Label) {
         self.preferred.insert(var, label);
-    }
-
-    /// A new Boolean constant.
-    pub fn flag(&mut self) -> Bool {
-        self.encoding.flag()
-    }
-
-    /// Whether a variable has this label.
-    pub fn is(&self, var: Var, label: Label) -> Bool {
-        self.encoding.is(var, label)
     }
 
     /// Whether two variables have the same label.
@@ -108,12 +96,6 @@ impl Session<'_> {
         Bool::and(&labels.iter().map(agree).collect::<Vec<_>>())
     }
 
-    /// A formula that can be true exactly when the constraint holds. Never negate it: for
-    /// products its being false says nothing.
-    pub fn holds(&mut self, constraint: &Constraint) -> Bool {
-        self.encoding.form(self.encoding.arithmetic.form(constraint))
-    }
-
     pub fn assert(&mut self, formula: &Bool) {
         self.encoding.assertions.push(formula.clone());
     }
@@ -123,29 +105,23 @@ impl Session<'_> {
         self.assert(&holds);
     }
 
-    /// The first labels of `vars` that fit the assertions and assumptions, variable by variable:
-    /// the preferred label if possible, else the least. With no variables it is a plain check.
-    pub fn first(&mut self, vars: &[Var], assumed: &[Bool]) -> Result<Option<Vec<Label>>, Stop> {
-        // What is settled hangs on this flag, so that it binds no later call.
-        let settled = self.flag();
-        self.assert(&settled.implies(Bool::and(assumed)));
-        let Some(mut model) = self.check(std::slice::from_ref(&settled))? else {
-            return Ok(None);
-        };
+    /// The first labels of `vars` that fit the assertions, variable by variable: the preferred
+    /// label if possible, else the least. They stay asserted. With no variables it is a plain check.
+    pub(super) fn first(&mut self, vars: &[Var]) -> Result<Option<Vec<Label>>, Stop> {
+        let Some(mut model) = self.check(&[])? else { return Ok(None) };
         for &var in vars {
             let wish = self.preferred.get(&var).copied();
             if let Some(wish) = wish.filter(|&wish| wish != self.encoding.read(&model, var)) {
-                model = self.check(&[settled.clone(), self.is(var, wish)])?.unwrap_or(model);
+                model = self.check(&[self.encoding.is(var, wish)])?.unwrap_or(model);
             }
             let mut label = self.encoding.read(&model, var);
             while Some(label) != wish && label != self.encoding.domain(var)[0] {
                 let lower = self.encoding.at_least(var, label).not();
-                let Some(better) = self.check(&[settled.clone(), lower])? else { break };
+                let Some(better) = self.check(&[lower])? else { break };
                 (label, model) = (self.encoding.read(&better, var), better);
             }
-            self.assert(&settled.implies(self.is(var, label)));
+            self.assert(&self.encoding.is(var, label));
         }
-        self.assert(&settled.not());
         Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()))
     }
 

@@ -39,10 +39,10 @@ fn random_constraint(signature: &Signature, rng: &mut Xoshiro256PlusPlus) -> Con
     Constraint { left, relation: relations[rng.random_range(0..4)], right }
 }
 
-/// The first labelling by brute force, where variable 1 prefers label 2.
-fn brute_force(signature: &Signature, constraints: &[Constraint]) -> Option<Vec<Label>> {
+/// The labellings that fit, by brute force, in the order in which variable 1 prefers label 2.
+fn brute_force(signature: &Signature, constraints: &[Constraint]) -> Vec<Vec<Label>> {
     let all = (0..256).map(|n| vec![n / 64, [2, 0, 1, 3][n / 16 % 4], n / 4 % 4, n % 4]);
-    all.into_iter().find(|labels| {
+    let fitting = all.filter(|labels| {
         let value =
             |run: &[Var]| signature.value(&run.iter().map(|&var| labels[var]).collect::<Vec<_>>());
         constraints.iter().all(|Constraint { left, relation, right }| {
@@ -51,7 +51,8 @@ fn brute_force(signature: &Signature, constraints: &[Constraint]) -> Option<Vec<
                 Side::Constant(constant) => constant.clone(),
             }))
         })
-    })
+    });
+    fitting.collect()
 }
 
 #[test]
@@ -59,13 +60,13 @@ fn deduction_and_z3_both_agree_with_brute_force() {
     let (meter, mut rng) = (Meter::new(u64::MAX), Xoshiro256PlusPlus::seed_from_u64(1));
     for signature in signatures().iter().cycle().take(100) {
         let constraints: Vec<_> = (0..3).map(|_| random_constraint(signature, &mut rng)).collect();
-        let expected = brute_force(signature, &constraints);
+        let expected = brute_force(signature, &constraints).into_iter().next();
 
         let from_z3 = with_z3(&meter, signature, |z3| {
             let vars: Vec<_> = (0..VARIABLES).map(|_| z3.variable(0..4)).collect();
             z3.prefer(1, 2);
-            let formulas: Vec<_> = constraints.iter().map(|each| z3.holds(each)).collect();
-            z3.first(&vars, &formulas)
+            constraints.iter().for_each(|c| z3.assert_form(Arithmetic::new(signature).form(c)));
+            z3.first(&vars)
         });
         assert_eq!(from_z3.unwrap(), expected, "{constraints:?}");
 
@@ -77,13 +78,39 @@ fn deduction_and_z3_both_agree_with_brute_force() {
             Outcome::Labelling(labels) => assert_eq!(Some(labels), expected),
             Outcome::Conflict(core) => {
                 let core: Vec<_> = core.iter().map(|&index| constraints[index].clone()).collect();
-                assert_eq!(brute_force(signature, &core), None);
+                assert!(brute_force(signature, &core).is_empty());
                 for spared in 0..core.len() {
                     let rest = [&core[..spared], &core[spared + 1..]].concat();
-                    assert!(brute_force(signature, &rest).is_some());
+                    assert!(!brute_force(signature, &rest).is_empty());
                 }
             }
         }
+    }
+}
+
+#[test]
+fn maxsmt_after_deduction_finds_the_least_optimum() {
+    let (meter, mut rng) = (Meter::new(u64::MAX), Xoshiro256PlusPlus::seed_from_u64(2));
+    let weighted_pairs = [(0, 1, 1), (0, 2, 2), (1, 3, 2), (2, 3, 1)];
+    for signature in signatures().iter().cycle().take(60) {
+        let constraints: Vec<_> = (0..2).map(|_| random_constraint(signature, &mut rng)).collect();
+        let loss = |labels: &Vec<Label>| {
+            let broken = weighted_pairs.iter().filter(|&&(a, b, _)| labels[a] != labels[b]);
+            (broken.map(|&(_, _, weight)| weight).sum::<u64>(), labels.clone())
+        };
+        let expected = brute_force(signature, &constraints).into_iter().min_by_key(loss);
+
+        let mut deductions = Deductions::new(signature);
+        let vars: Vec<_> = (0..VARIABLES).map(|_| deductions.variable(0..4)).collect();
+        constraints.iter().for_each(|constraint| deductions.require(constraint));
+        let found = deductions.deduce(&meter).unwrap().then(|| {
+            with_z3(&meter, signature, |z3| {
+                let vars = deductions.load(z3, &vars);
+                let objective = weighted_pairs.map(|(a, b, w)| (z3.same(vars[a], vars[b]), w));
+                z3.maximise(vec![objective.into()], &vars)
+            })
+        });
+        assert_eq!(found.and_then(Result::unwrap), expected, "{constraints:?}");
     }
 }
 
@@ -94,7 +121,7 @@ fn pigeonhole(meter: &Meter, holes: usize) -> Result<Option<Vec<Label>>, Stop> {
             let pigeon = z3.variable(0..holes);
             (0..pigeon).for_each(|other| z3.assert(&z3.same(pigeon, other).not()));
         }
-        z3.first(&[], &[])
+        z3.first(&[])
     })
 }
 

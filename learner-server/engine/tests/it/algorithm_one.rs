@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use quintic::{Automaton, Search, Valuation};
-use quintic_engine::{Fact, QuinticOptions, Step, Strategy};
+use quintic_engine::{Equivalence, Fact, QuinticOptions, Step, Strategy};
 
 use crate::cases::{Case, automaton};
 
@@ -89,9 +89,12 @@ fn the_ablations_learn_small_targets() {
 #[test]
 fn a_preference_can_refute_a_hypothesis() {
     for strategy in [Strategy::Quintic(QuinticOptions::default()), Strategy::Remap] {
-        let case = Case::new(streak(Valuation::Classification), strategy);
+        let mut case = Case::new(streak(Valuation::Classification), strategy);
         let mut learner = case.learner();
         learner.add(Fact::preference(vec![0, 1, 1, 1], vec![0, 0], Ordering::Greater));
         assert_eq!(case.assert_learned(&mut learner).equivalence_queries, 1);
+
+        case.config.equivalence = Equivalence::Audit { tests: 100 };
+        assert_eq!(case.assert_learned(&mut case.learner()).equivalence_queries, 0);
     }
 }
