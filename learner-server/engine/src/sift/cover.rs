@@ -8,7 +8,7 @@ use super::labels::Effort;
 use super::machine::{Edge, Machine};
 
 /// The effort spent on the table's own machine before any cover is tried.
-pub(super) const FIRST_EFFORT: Effort = Effort { dead_ends: 2000, novelties: usize::MAX };
+pub(super) const FIRST_EFFORT: Effort = Effort { dead_ends: 300, novelties: usize::MAX };
 
 /// A depth-first search by levels. Level n allows n copies and novel labels in all.
 ///
@@ -53,7 +53,8 @@ impl Covers {
 
     pub fn effort(&self) -> Effort {
         let novelties = self.level - self.machine().copies().len();
-        Effort { dead_ends: FIRST_EFFORT.dead_ends << self.level.min(40), novelties }
+        // More effort goes to fewer copies, since a search that gives up may have missed a fit.
+        Effort { dead_ends: FIRST_EFFORT.dead_ends << (2 * novelties).min(50), novelties }
     }
 
     /// Moves on from a cover in which one of these edges must have the wrong target.

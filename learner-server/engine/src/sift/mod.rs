@@ -48,7 +48,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
             sift.close(None).await?;
         }
         match sift.fit()? {
-            Ok(labels) => sift.beliefs = labels,
+            Ok(labels) => (sift.beliefs, sift.has_fitted) = (labels, true),
             Err(core) => {
                 if !sift.refine_on_conflict(&core).await? {
                     sift.next_cover(&core)?;
@@ -103,6 +103,8 @@ struct Sift<'a> {
     probes: Probes,
     /// Refutations since an edge was last corrected.
     refutations: usize,
+    /// Whether the last search for a labelling found one.
+    has_fitted: bool,
     /// The facts that the table's own machine last failed to fit.
     unexplained: Vec<Fact>,
 }
@@ -129,6 +131,7 @@ impl<'a> Sift<'a> {
             wear: FxHashMap::default(),
             probes: Probes::new(inputs),
             refutations: 0,
+            has_fitted: false,
             unexplained: Vec::new(),
         }
     }

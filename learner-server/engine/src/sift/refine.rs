@@ -38,8 +38,7 @@ impl Sift<'_> {
     /// Most teachers end a counterexample at its first wrong label, so that step is tried first.
     pub(super) async fn refine_on_counterexample(&mut self, fact: &Fact) -> Result<bool, Stop> {
         self.probes.encourage();
-        // Once refinement keeps failing, each try is less likely to pay.
-        if !self.refutations.is_power_of_two() {
+        if !self.refinement_is_due() {
             return Ok(false);
         }
         for word in fact.words().filter(|word| !word.is_empty()) {
@@ -53,8 +52,14 @@ impl Sift<'_> {
             && self.examine_facts(std::slice::from_ref(fact), Look::Thorough).await?)
     }
 
+    /// Once hypotheses keep failing and no test shows why, each try is less likely to pay.
+    pub(super) fn refinement_is_due(&self) -> bool {
+        self.refutations == 0 || self.refutations.is_power_of_two()
+    }
+
     pub(super) async fn refine_on_conflict(&mut self, core: &Core) -> Result<bool, Stop> {
-        if let Some(covers) = &self.covers {
+        let is_new_conflict = std::mem::take(&mut self.has_fitted) && self.refinement_is_due();
+        if let Some(covers) = self.covers.as_ref().filter(|_| !is_new_conflict) {
             // A cover with many copies is dear, and other random tests may find what the last missed.
             let is_due = covers.rejected() >= 32 && covers.rejected().is_power_of_two();
             return Ok(is_due && self.examine_facts(&self.unexplained.clone(), Look::Deep).await?);
@@ -148,14 +153,19 @@ impl Sift<'_> {
         let mut others: Vec<Word> = machine.letters().map(|letter| vec![letter]).collect();
         others.insert(if self.is_sparse { 0 } else { others.len() }, Word::new());
         if look != Look::Quick {
+            let lengths = 2..=suffix.len() + 3;
             let mut random_word = || -> Word {
-                let length = self.rng.random_range(1..=suffix.len() + 2);
+                let length = self.rng.random_range(lengths.clone());
                 (0..length).map(|_| self.rng.random_range(machine.letters())).collect()
             };
             let mut drawn: Vec<Word> = (0..DRAWN_SUFFIXES).map(|_| random_word()).collect();
-            drawn.sort_by_key(Vec::len);
-            // A deep look must not fall back on the tests that have already failed.
-            others = if look == Look::Deep { drawn } else { [others, drawn].concat() };
+            if look == Look::Deep {
+                // The tests that have already failed must not be chosen again.
+                others.clear();
+            } else {
+                drawn.sort_by_key(Vec::len);
+            }
+            others.extend(drawn);
         }
         others.retain(|other| other != suffix);
         let sketch = self.sketch(machine);

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use ::quintic::{Label, Word};
 
 use super::Sift;
+use super::labels::Effort;
 use super::machine::Edge;
 use super::sketch::{Sketch, Walk, roughly};
 use super::test::Test;
@@ -12,8 +13,9 @@ use crate::Stop;
 
 /// How many words are searched for a disagreement, in turn, so that short ones come first.
 const WORD_COUNTS: [usize; 3] = [16, 96, 600];
-/// The most anchors that are put in doubt.
-const DOUBTED_ANCHORS: usize = 16;
+/// The most rivals that are looked for before a hypothesis is submitted, and the effort for each.
+const RIVALS: usize = 24;
+const RIVAL_DEAD_ENDS: u64 = 24;
 
 impl Sift<'_> {
     /// Tries the labellings in which an anchor has another label. Returns whether it asked.
@@ -30,21 +32,22 @@ impl Sift<'_> {
     fn rival_question(&self) -> Result<Option<(Word, Word)>, Stop> {
         let Ok(mut propagator) = self.ledger.propagator(false) else { return Ok(None) };
         let (machine, mark) = (self.machine(), propagator.mark());
-        for &anchor in self.anchors.iter().rev().take(DOUBTED_ANCHORS) {
-            let mut labels: Vec<Label> = propagator.domains[anchor].labels().collect();
-            labels.sort_by_key(|label| label.abs_diff(self.beliefs[anchor]));
-            for label in labels.into_iter().skip(1).take(DOUBTED_ANCHORS) {
-                if !propagator.try_assume(anchor, label) {
-                    continue;
-                }
-                let rival =
-                    propagator.search(machine, &self.beliefs, self.effort(), &self.oracle.meter)?;
-                propagator.undo(mark);
-                if let Some(question) =
-                    rival.ok().and_then(|rival| self.separate_labellings(&rival))
-                {
-                    return Ok(Some(question));
-                }
+        let effort = Effort { dead_ends: RIVAL_DEAD_ENDS, ..self.effort() };
+        let anchors = self.anchors.iter().rev();
+        let doubts = anchors.flat_map(|&anchor| {
+            propagator.domains[anchor].labels().map(move |label| (anchor, label))
+        });
+        let mut doubts: Vec<_> =
+            doubts.filter(|&(anchor, label)| label != self.beliefs[anchor]).collect();
+        doubts.sort_by_key(|&(anchor, label)| label.abs_diff(self.beliefs[anchor]));
+        for (anchor, label) in doubts.into_iter().take(RIVALS) {
+            if !propagator.try_assume(anchor, label) {
+                continue;
+            }
+            let rival = propagator.search(machine, &self.beliefs, effort, &self.oracle.meter)?;
+            propagator.undo(mark);
+            if let Some(question) = rival.ok().and_then(|rival| self.separate_labellings(&rival)) {
+                return Ok(Some(question));
             }
         }
         Ok(None)

@@ -138,6 +138,10 @@ impl<'a> Propagator<'a> {
         })
     }
 
+    pub(super) fn edges_in(&self, conflict: &Conflict) -> impl Iterator<Item = Edge> {
+        self.constraints[conflict.0].1.edges()
+    }
+
     pub(super) fn blame(&mut self, conflict: &Conflict) -> Grounds {
         let (fact, linear) = self.constraints[conflict.0];
         let mut grounds = self.grounds(linear.edges());

@@ -1,6 +1,6 @@
 //! Backtracking search for a labelling, jumping back to the choice that caused each dead end.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ::quintic::Label;
 
@@ -41,8 +41,8 @@ struct Search<'s, 'a> {
     preferred: &'s [Label],
     effort: Effort,
     choices: Vec<Choice>,
-    /// The edges that have met dead ends, most recent first. They are chosen first.
-    troubled: Vec<Edge>,
+    /// How many dead ends each edge has had a part in. The most for its domain is chosen first.
+    trouble: BTreeMap<Edge, usize>,
     core: BTreeSet<usize>,
 }
 
@@ -63,7 +63,7 @@ impl Propagator<'_> {
             preferred,
             effort,
             choices: Vec::new(),
-            troubled: Vec::new(),
+            trouble: BTreeMap::new(),
             core: BTreeSet::new(),
         };
         let labelling = search.run(meter);
@@ -90,7 +90,11 @@ impl Search<'_, '_> {
         let (cursor, used) =
             self.choices.last().map_or((0, 0), |last| (last.cursor, last.novelties));
         let cursor = (cursor..domains.len()).find(is_open)?;
-        let edge = self.troubled.iter().copied().find(is_open).unwrap_or(cursor);
+        let urgency = |&(&edge, &trouble): &(&Edge, &usize)| {
+            1024 * trouble / (domains[edge].high - domains[edge].low + 1)
+        };
+        let troubled = self.trouble.iter().filter(|(edge, _)| is_open(edge));
+        let edge = troubled.max_by_key(urgency).map_or(cursor, |(&edge, _)| edge);
 
         let others = self.machine.target(edge).map_or(&[][..], |state| &self.entering[state]);
         let mut familiar: Vec<Label> =
@@ -129,13 +133,14 @@ impl Search<'_, '_> {
                 let Err(conflict) = self.propagator.assume(edge, label) else {
                     return Ok(true);
                 };
+                for edge in self.propagator.edges_in(&conflict) {
+                    *self.trouble.entry(edge).or_default() += 1;
+                }
                 self.propagator.blame(&conflict)
             } else {
                 let mut grounds = self.propagator.grounds([edge]);
                 grounds.assumptions.append(&mut choice.culprits);
                 self.choices.pop();
-                self.troubled.retain(|&other| other != edge);
-                self.troubled.insert(0, edge);
                 grounds
             };
             self.jump_back(grounds);
