@@ -146,7 +146,7 @@ fn depth_first_search_follows_the_last_letter() {
         Automaton::new(signature(outputs, Valuation::Sum).unwrap(), 0, states).unwrap()
     };
     let zero = build(&["0"], vec![State::new(0, vec![0, 0])]);
-    let states = [(1, [2, 1]), (1, [2, 2]), (0, [2, 2])];
+    let states = [(1, [2, 1]), (1, [3, 3]), (0, [2, 2]), (0, [3, 3])];
     let other = build(&["-1", "0"], states.map(|(l, next)| State::new(l, next.into())).into());
     assert_eq!(zero.counterexample(&other, Search::Shortest), Some(vec![0]));
     assert_eq!(zero.counterexample(&other, Search::DepthFirst), Some(vec![1, 0]));
