@@ -76,13 +76,13 @@ class RunningServer:
             self.port = unused.getsockname()[1]
         self.address = f"127.0.0.1:{self.port}"
         self.url = f"http://{self.address}"
+        self.folder = folder
         self.log = folder / "server.log"
-        self.command = [binary, "serve", "--listen", self.address, "--db", folder / "quintic.db"]
-        self.command += arguments
+        self.command = [binary, "serve", "--listen", self.address, *arguments]
 
     def start(self):
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(self.command, stdout=log, stderr=log)
+            self.process = subprocess.Popen(self.command, cwd=self.folder, stdout=log, stderr=log)
         deadline = time.monotonic() + 60
         while self.process.poll() is None and time.monotonic() < deadline:
             with socket.socket() as probe:

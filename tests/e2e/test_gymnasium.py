@@ -44,7 +44,8 @@ def assert_same_rewards(automaton, table, start):
         pytest.param(TAXI, False, id="taxi-from-rewards", marks=pytest.mark.slow),
     ],
 )
-def test_an_environment_is_learned_exactly(task, use_observations, seed, server):
+def test_an_environment_is_learned_exactly(task, use_observations, seed, serve):
+    server = serve("--db", ":memory:")  # Thousands of answers in turn, each a sync on disk.
     name, options, outputs = task
     env = gymnasium.make(name, **options)
     teacher = Environment(

@@ -1,9 +1,10 @@
-"""The image and the compose file, on the stand-in images that .ci/run builds."""
+"""The image, its archive and the compose file, on the stand-in images that .ci/run builds."""
 
 import json
 import os
 import secrets
 import subprocess
+import tarfile
 import time
 from contextlib import ExitStack
 
@@ -125,6 +126,20 @@ def test_the_image_does_not_start_open_to_everyone():
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.returncode == 1
     assert "--allow-unauthenticated" in done.stderr
+
+
+def test_the_archive_holds_completions_and_licences_and_no_path_of_its_builder(root):
+    [archive] = root.glob("dist/quintic-*.tar.gz")
+    with tarfile.open(archive) as tar:
+        files = {
+            file.name.split("/", 1)[1]: tar.extractfile(file).read()
+            for file in tar
+            if file.isfile()
+        }
+    assert b"simulate" in files["share/bash-completion/completions/quintic-teacher"]
+    assert b"serve" in files["share/zsh/site-functions/_quintic-server"]
+    assert b"Microsoft" in files["lib/LICENSE-Z3"]
+    assert b"/quintic/z3-" not in files["bin/quintic-server"]
 
 
 def test_the_archive_runs_where_there_is_no_z3(root, undisturbed):

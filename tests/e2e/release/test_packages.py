@@ -1,9 +1,8 @@
-"""What `make dist` leaves in dist/, and the Python package's source, installed as users would."""
+"""The Python package, installed from what `make wheel` leaves in dist/ and from the checkout."""
 
 import os
 import subprocess
 import sys
-import tarfile
 
 import pytest
 from quintic_teacher import Automaton
@@ -26,17 +25,3 @@ def test_the_python_package_installs_and_teaches(source, root, server, tmp_path)
     subprocess.run([python, "-c", TEACH], cwd=tmp_path, env=environment, check=True, timeout=120)
 
     assert Automaton.load(tmp_path / "s.json").value("abaab") == 3
-
-
-def test_the_archive_holds_completions_and_licences_and_no_path_of_its_builder(root):
-    [archive] = root.glob("dist/quintic-*.tar.gz")
-    with tarfile.open(archive) as tar:
-        files = {
-            file.name.split("/", 1)[1]: tar.extractfile(file).read()
-            for file in tar
-            if file.isfile()
-        }
-    assert b"simulate" in files["share/bash-completion/completions/quintic-teacher"]
-    assert b"serve" in files["share/zsh/site-functions/_quintic-server"]
-    assert b"Microsoft" in files["lib/LICENSE-Z3"]
-    assert b"/quintic/z3-" not in files["bin/quintic-server"]
