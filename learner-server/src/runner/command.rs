@@ -10,7 +10,9 @@ use crate::error::{Error, Result};
 use crate::study::{Desk, Event, LeaseId, Seat, SeatId, Study};
 
 /// Where a teacher's questions and acknowledgements go.
-pub type Outbox = mpsc::Sender<Result<teach_response::Kind>>;
+pub type Outbox = mpsc::Sender<Mail>;
+/// Boxed, since every open stream's channel keeps room for dozens.
+pub type Mail = Result<Box<teach_response::Kind>>;
 
 pub enum Command {
     /// The database may know more than the runner does.

@@ -16,7 +16,7 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 use tracing::Instrument;
 
-pub use self::command::{Command, Handle, Outbox, Poll, Submission, interrupted};
+pub use self::command::{Command, Handle, Mail, Outbox, Poll, Submission, interrupted};
 use self::command::{Edit, Read};
 pub use self::registry::Registry;
 use self::teachers::Teachers;
@@ -111,7 +111,6 @@ impl Runner {
     }
 
     async fn run(mut self, inbox: &mut Inbox, mut stopping: watch::Receiver<bool>) -> Result<()> {
-        let mut commands = Vec::new();
         let (mut last_used, idle) = (Instant::now(), self.registry.unload_after);
         while !*stopping.borrow_and_update() {
             let deadline = match self.turn().await {
@@ -132,13 +131,16 @@ impl Runner {
                     return Err(error);
                 }
             };
+            // A study may now wait for days, and should not keep the room that a burst needed.
+            self.answers.shrink_to_fit();
+            let mut commands = Vec::new();
             tokio::select! {
                 _ = inbox.recv_many(&mut commands, COMMANDS_AT_ONCE) => {
                     // Other replicas' news alone is no reason to stay loaded.
                     if commands.iter().any(|command| !matches!(command, Command::Refresh)) {
                         last_used = Instant::now();
                     }
-                    commands.drain(..).for_each(|command| self.accept(command));
+                    commands.into_iter().for_each(|command| self.accept(command));
                 }
                 Some(Ok(thought)) = self.thinking.join_next() => self.study.handle_thought(thought),
                 () = sleep_until(deadline) => {}

@@ -135,7 +135,7 @@ impl Teachers {
 impl Stream {
     /// `None` ends the stream: it has had its outcome, or the teacher is gone or not reading.
     fn tell(&mut self, study: &Study, desk: &Desk) -> Option<()> {
-        let send = |message| self.outbox.try_send(Ok(message)).ok();
+        let send = |message| self.outbox.try_send(Ok(Box::new(message))).ok();
         if !std::mem::replace(&mut self.greeted, true) {
             send(Kind::Joined(study.describe(desk)))?;
         }

@@ -55,7 +55,7 @@ impl Service {
         let mut acknowledgements = Vec::with_capacity(count);
         while acknowledgements.len() < count {
             if let teach_response::Kind::Acknowledgement(next) =
-                replies.recv().await.ok_or_else(interrupted)??
+                *replies.recv().await.ok_or_else(interrupted)??
             {
                 acknowledgements.push(next);
             }

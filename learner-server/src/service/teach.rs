@@ -13,7 +13,7 @@ use super::{Service, StreamSlot};
 use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::limits::MAX_CAPACITY;
-use crate::runner::{Command, Handle, Outbox, Submission, interrupted};
+use crate::runner::{Command, Handle, Mail, Outbox, Submission, interrupted};
 use crate::study::{Seat, SeatId, lease_ids};
 
 const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -63,8 +63,8 @@ impl Service {
 /// Requests are read as the responses are polled, so a stream needs no task of its own.
 struct Session<S> {
     requests: Option<S>,
-    responses: mpsc::Receiver<Result<teach_response::Kind>>,
-    outbox: mpsc::WeakSender<Result<teach_response::Kind>>,
+    responses: mpsc::Receiver<Mail>,
+    outbox: mpsc::WeakSender<Mail>,
     handle: Handle,
     seat: SeatId,
     teacher: Arc<str>,
@@ -124,7 +124,7 @@ where
     ) -> Poll<Option<Result<teach_response::Kind, E>>> {
         self.forward_requests(cx)?;
         Poll::Ready(match ready!(self.responses.poll_recv(cx)) {
-            Some(response) => Some(response.map_err(E::from)),
+            Some(response) => Some(response.map(|kind| *kind).map_err(E::from)),
             None => self.requests.is_some().then(|| Err(interrupted().into())),
         })
     }
