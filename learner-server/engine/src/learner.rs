@@ -88,6 +88,11 @@ impl Learner {
         self.oracle.exchange().hypothesis.clone()
     }
 
+    /// How many hypotheses there have been.
+    pub fn hypotheses(&self) -> usize {
+        self.oracle.exchange().hypotheses
+    }
+
     /// The strategy's work so far.
     pub fn metrics(&self) -> Metrics {
         self.oracle.meter.update(|metrics| metrics.clone())

@@ -144,7 +144,8 @@ impl Runner {
                     (submission.answer.question_id, submission.answer.lease_id);
                 let acknowledgement =
                     Acknowledgement { question_id, lease_id, status: status.into(), reason };
-                let _ = submission.outbox.try_send(Ok(Kind::Acknowledgement(acknowledgement).into()));
+                let _ =
+                    submission.outbox.try_send(Ok(Kind::Acknowledgement(acknowledgement).into()));
             }
         }
         Ok(true)

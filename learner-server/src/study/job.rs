@@ -17,8 +17,16 @@ pub struct Job {
 
 /// What a job came to.
 pub enum Thought {
-    Ask { learner: Learner, batch: Vec<(QuestionId, Question)>, findings: Findings },
-    Done { result: Result<Learned, Stop>, findings: Findings },
+    /// The findings have an automaton only if this job came to a new one.
+    Ask {
+        learner: Learner,
+        batch: Vec<(QuestionId, Question)>,
+        findings: Findings,
+    },
+    Done {
+        result: Result<Learned, Stop>,
+        findings: Findings,
+    },
     Panicked(String),
 }
 
@@ -33,9 +41,12 @@ impl Job {
                 Claim::CannotCompare(_) | Claim::CannotCheck(_) => {}
             }
         }
+        let hypotheses = learner.hypotheses();
         let step = learner.advance();
+        // A large automaton would cost more to copy than most batches do to work out.
+        let is_news = learner.hypotheses() > hypotheses || matches!(step, Step::Done(_));
         let findings = Findings {
-            automaton: learner.hypothesis().as_ref().map(Into::into),
+            automaton: is_news.then(|| learner.hypothesis()).flatten().as_ref().map(Into::into),
             assurance: None,
             work: work(learner.metrics()),
         };

@@ -37,7 +37,10 @@ impl Study {
             return;
         }
         match thought {
-            Thought::Ask { learner, batch, findings } => {
+            Thought::Ask { learner, batch, mut findings } => {
+                if findings.automaton.is_none() && learner.hypotheses() > 0 {
+                    findings.automaton = self.findings.automaton.take();
+                }
                 (self.learner, self.findings) = (Some(learner), findings);
                 self.ask(batch);
             }
@@ -100,10 +103,9 @@ impl Study {
                     );
                 }
             };
-        // An automaton that is wrong on a share ε of tests passes n of them with chance (1 − ε)ⁿ.
         let (error_bound, confidence) = match tests {
             0 => (0.0, 1.0),
-            _ => (1.0 - (1.0 - CONFIDENCE).powf(1.0 / f64::from(tests)), CONFIDENCE),
+            _ => (error_bound(tests, learned.hypotheses), CONFIDENCE),
         };
         let open_label_states =
             learned.open_label_states.iter().map(|&state| state as u32).collect();
@@ -141,4 +143,12 @@ impl Study {
         let questions = preferences.iter().chain(&counterexamples).map(|&(question, _)| question);
         Phase::Contradictory(questions.collect())
     }
+}
+
+/// A hypothesis that is wrong on a share ε of tests passes n of them with chance (1 − ε)ⁿ. Each one
+/// tested was a chance to pass by luck, so the i-th gets 1/(i(i + 1)) of the risk, which sums to 1.
+fn error_bound(tests: u32, hypotheses: usize) -> f64 {
+    let i = hypotheses as f64;
+    let risk = (1.0 - CONFIDENCE) / (i * (i + 1.0));
+    1.0 - risk.powf(1.0 / f64::from(tests))
 }

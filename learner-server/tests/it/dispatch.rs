@@ -218,6 +218,20 @@ async fn a_bad_answer_is_rejected_and_the_stream_goes_on() {
 }
 
 #[tokio::test]
+async fn the_latest_hypothesis_stays_in_view_while_preferences_are_asked() {
+    let target = random_target(12, 1);
+    let (_server, remote) = start_study(&target, |_| {}).await;
+    let mut latest = None;
+    while let Some(question) = remote.lease("ann", 1).await.pop() {
+        if let Some(question::Kind::Equivalence(check)) = &question.kind {
+            latest = check.hypothesis.clone();
+        }
+        assert_eq!(remote.study().await.automaton, latest);
+        remote.answer("ann", truth(&target, &question)).await;
+    }
+}
+
+#[tokio::test]
 async fn a_stream_joins_first_and_once() {
     let (_server, remote) = start_study(&random_target(4, 2), |_| {}).await;
     assert_refused(

@@ -102,13 +102,15 @@ async fn a_sampled_acceptance_reports_its_bound() {
         }
         Some(answer)
     };
-    let assurance = remote.teach_while("ann", sampled).await.assurance.unwrap();
+    let study = remote.teach_while("ann", sampled).await;
+    let (assurance, hypotheses) =
+        (study.assurance.unwrap(), study.stats.unwrap().equivalence_queries);
     assert_eq!(
         (assurance.method(), assurance.tests, assurance.confidence),
         (AssuranceMethod::Sampling, 299, 0.95)
     );
-    // 0.99²⁹⁹ is just under 0.05.
-    assert!((0.0099..0.01).contains(&assurance.error_bound));
+    let luck = (1.0 - assurance.error_bound).powi(299);
+    assert!((luck * f64::from(hypotheses * (hypotheses + 1)) - 0.05).abs() < 1e-9);
 }
 
 #[tokio::test]
@@ -125,6 +127,8 @@ async fn each_budget_stops_a_study_until_it_is_raised() {
         let stopped = remote.teach("ann", &target).await;
         assert_eq!(stopped.state(), StudyState::BudgetSpent);
         assert!(stopped.reason.contains(phrase), "{}", stopped.reason);
+        let checked = stopped.stats.unwrap().equivalence_queries > 0;
+        assert!(stopped.automaton.is_some() || !checked, "the latest hypothesis is kept");
         if budgets.max_questions > 0 {
             assert_eq!(stopped.stats.unwrap().answers, 20);
         }

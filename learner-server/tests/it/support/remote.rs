@@ -76,9 +76,16 @@ impl Remote {
 
     /// What a teacher holds, once the study has stopped thinking.
     pub async fn lease_as(&self, join: Join) -> Vec<Question> {
-        self.study().await;
         let request = LeaseQuestionsRequest { join: Some(join), ..Default::default() };
-        self.poll(request).await.unwrap().questions
+        soon(async {
+            loop {
+                let response = self.poll(request.clone()).await.unwrap();
+                if response.state() != StudyState::Thinking {
+                    return response.questions;
+                }
+            }
+        })
+        .await
     }
 
     pub async fn lease(&self, teacher: &str, capacity: u32) -> Vec<Question> {
