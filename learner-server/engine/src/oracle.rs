@@ -76,11 +76,6 @@ impl Oracle {
         self.exchange.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// prefQ for one pair. Prefer [`Self::compare_all`], which keeps many teachers busy.
-    pub async fn compare(&self, left: Word, right: Word) -> Ordering {
-        self.compare_all(vec![(left, right)]).await[0]
-    }
-
     /// prefQ for a batch. A word against itself, a repeat and a stored answer cost no question.
     pub async fn compare_all(&self, words: Vec<(Word, Word)>) -> Vec<Ordering> {
         let pairs: Vec<_> = words.into_iter().map(|(left, right)| Pair::new(left, right)).collect();
