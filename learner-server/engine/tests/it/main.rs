@@ -1,6 +1,8 @@
 //! The strategies, taught in-process.
 
 mod algorithm_one;
+mod audit;
 mod cases;
 mod lies;
 mod properties;
+mod sift;

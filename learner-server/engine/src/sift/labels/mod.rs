@@ -7,6 +7,8 @@ mod ledger;
 mod linear;
 mod propagate;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use ::quintic::Label;
 
