@@ -13,8 +13,8 @@ pub(crate) fn ensure_satisfiable(oracle: &Oracle, facts: &[Fact]) -> Result<(), 
     check(oracle, facts, &oracle.meter)
 }
 
-/// As [`ensure_satisfiable`] for all facts seen, but gives up after `limit` units of work. One
-/// exact discounted value is already a knapsack problem when every prefix has a label of its own.
+/// As [`ensure_satisfiable`] for all facts seen, but gives up after `limit` units of work. With a
+/// label of its own for every prefix, long words can make this harder than learning is.
 pub(crate) fn look_for_conflict(oracle: &Oracle, limit: u64) -> Result<(), Stop> {
     oracle.meter.attempt(limit, |meter| check(oracle, &oracle.facts_since(0), meter))
 }

@@ -5,6 +5,7 @@
 //! climb can find a better one without asking. Its outcomes are then asked for like any other's.
 
 use std::cmp::{Ordering, Reverse};
+use std::collections::BTreeMap;
 
 use ::quintic::Word;
 use rand::RngExt;
@@ -53,6 +54,9 @@ impl Sift<'_> {
         states: &[usize],
         edges: &[Edge],
     ) -> Result<Vec<Cell>, Stop> {
+        if let Some(cell) = self.overdue_cell(states, edges) {
+            return Ok(vec![cell]);
+        }
         let (known, pairs_apart) = self.best_known_test(states)?;
         if let Some(designed) = self.better_test(states, edges.len(), known, pairs_apart)? {
             // It reaches the edges only if its real outcomes make it the best known test.
@@ -65,6 +69,22 @@ impl Sift<'_> {
         let mut cells = self.missing_cells(states, known);
         cells.extend(edges.iter().map(|&edge| (edge, known)));
         Ok(cells)
+    }
+
+    /// A test that one of a few states has yet to take, and that should part it from several edges.
+    fn overdue_cell(&self, states: &[usize], edges: &[Edge]) -> Option<Cell> {
+        let (table, sketch) = (&self.table, self.sketch(&self.table.machine));
+        let mut parted: BTreeMap<Cell, usize> = BTreeMap::new();
+        for &state in states.iter().filter(|_| states.len() <= 3 && edges.len() > 1) {
+            let entry = table.machine.entry(state);
+            for &(test, outcome) in edges.iter().flat_map(|&edge| table.row(edge)) {
+                if table.outcome(entry, test).is_none() && sketch.predict(state, &table.tests()[test]) != outcome {
+                    *parted.entry((entry, test)).or_default() += 1;
+                }
+            }
+        }
+        let best = parted.into_iter().max_by_key(|&(_, edges)| edges);
+        best.filter(|&(_, edges)| edges >= states.len()).map(|(cell, _)| cell)
     }
 
     fn missing_cells(&self, states: &[usize], test: TestId) -> Vec<Cell> {

@@ -20,6 +20,7 @@ mod targets;
 mod test;
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ::quintic::{Automaton, Label, Word};
@@ -213,14 +214,14 @@ impl<'a> Sift<'a> {
     fn next_cover(&mut self, core: &Core) -> Result<(), Stop> {
         self.oracle.meter.update(|metrics| metrics.backtracks += 1);
         let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
-        let suspects = core.iter().rev().flat_map(|&fact| self.ledger.route(fact).iter().rev());
-        covers.reject(suspects.copied());
-        // No cover fits answers that contradict each other, so part of the effort goes to that.
-        let rejected = covers.rejected();
-        if rejected >= 64 && rejected.is_power_of_two() {
-            let size =
-                self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum::<usize>();
-            look_for_conflict(self.oracle, (rejected * (size + 200)) as u64)?;
+        // Early edges go first, since a copy there takes all that follows along with it.
+        let suspects: BTreeSet<Edge> = core.iter().flat_map(|&fact| self.ledger.route(fact)).copied().collect();
+        covers.reject(suspects.into_iter());
+        // No cover fits answers that contradict each other, so a share of the effort goes to that.
+        if covers.rejected() >= 64 && covers.rejected().is_power_of_two() {
+            let letters: usize = self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
+            let spent = self.oracle.meter.update(|metrics| metrics.solver_work);
+            look_for_conflict(self.oracle, 8 * letters as u64 + spent / 4)?;
         }
         self.oracle.allow_states(self.machine().states().len())
     }

@@ -18,6 +18,8 @@ use crate::{Fact, Stop};
 /// The most facts of a core whose words are searched.
 const SUSPECT_FACTS: usize = 6;
 
+/// The most places in a word that get more than a quick look.
+const SAMPLED_CUTS: usize = 8;
 /// The most steps in a deep look.
 const DEEP_SUFFIX: usize = 4;
 /// The random words among which a match for a suffix is sought.
@@ -90,7 +92,7 @@ impl Sift<'_> {
                 return Ok(true);
             }
             for word in fact.words() {
-                for cut in (0..word.len()).rev() {
+                for cut in self.cuts(word.len(), look) {
                     let end = if look == Look::Deep {
                         word.len().min(cut + DEEP_SUFFIX)
                     } else {
@@ -104,6 +106,15 @@ impl Sift<'_> {
             }
         }
         Ok(false)
+    }
+
+    /// Where to examine a word, last first. The dearer looks take a sample of a long one.
+    fn cuts(&mut self, length: usize, look: Look) -> Vec<usize> {
+        let mut cuts: Vec<usize> = (0..length).rev().collect();
+        while look != Look::Quick && cuts.len() > SAMPLED_CUTS {
+            cuts.remove(self.rng.random_range(1..cuts.len()));
+        }
+        cuts
     }
 
     /// A preference, cut where its words part, is a test whose outcome is already known.

@@ -53,8 +53,12 @@ impl Table {
         })
     }
 
+    pub fn row(&self, edge: Edge) -> &[(TestId, Ordering)] {
+        &self.rows[edge]
+    }
+
     pub fn state_row(&self, state: usize) -> &[(TestId, Ordering)] {
-        &self.rows[self.machine.entry(state)]
+        self.row(self.machine.entry(state))
     }
 
     pub fn outcome(&self, edge: Edge, test: TestId) -> Option<Ordering> {
