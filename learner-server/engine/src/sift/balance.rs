@@ -78,7 +78,9 @@ impl Sift<'_> {
         for &state in states.iter().filter(|_| states.len() <= 3 && edges.len() > 1) {
             let entry = table.machine.entry(state);
             for &(test, outcome) in edges.iter().flat_map(|&edge| table.row(edge)) {
-                if table.outcome(entry, test).is_none() && sketch.predict(state, &table.tests()[test]) != outcome {
+                if table.outcome(entry, test).is_none()
+                    && sketch.predict(state, &table.tests()[test]) != outcome
+                {
                     *parted.entry((entry, test)).or_default() += 1;
                 }
             }

@@ -29,7 +29,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::balance::Wear;
-use self::cover::Covers;
+use self::cover::{Covers, Fit};
 use self::labels::{Core, Effort, Labelling, Ledger, Scale};
 use self::machine::{Edge, Machine};
 use self::probe::Probes;
@@ -49,7 +49,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
             sift.close(None).await?;
         }
         match sift.fit()? {
-            Ok(labels) => (sift.beliefs, sift.has_fitted) = (labels, true),
+            Ok(labels) => sift.adopt(labels)?,
             Err(core) => {
                 if !sift.refine_on_conflict(&core).await? {
                     sift.next_cover(&core)?;
@@ -64,7 +64,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         if has_learned_more {
             continue;
         }
-        let hypothesis = sift.machine().to_automaton(&oracle.config.signature, &sift.beliefs)?;
+        let hypothesis = sift.hypothesis()?;
         match oracle.check(&hypothesis).await? {
             Verdict::Accepted => return Ok(hypothesis),
             Verdict::Refuted(fact) => sift.absorb(fact).await?,
@@ -92,6 +92,8 @@ struct Sift<'a> {
     dismissed: FxHashMap<Edge, Vec<usize>>,
     /// The backstop's search, while it lasts.
     covers: Option<Covers>,
+    /// The last cover that fitted. Its copies are likely to be needed again when the table changes.
+    last_cover: Option<Fit>,
 
     // What steers the choice of questions.
     /// Whether one label is so common that an edge's label says little about its target.
@@ -126,6 +128,7 @@ impl<'a> Sift<'a> {
             anchors: Vec::new(),
             dismissed: FxHashMap::default(),
             covers: None,
+            last_cover: None,
             is_sparse: false,
             misled: 0,
             doubted: FxHashSet::default(),
@@ -202,6 +205,19 @@ impl<'a> Sift<'a> {
         self.covers.as_ref().map_or(cover::FIRST_EFFORT, Covers::effort)
     }
 
+    fn adopt(&mut self, labels: Vec<Label>) -> Result<(), Stop> {
+        (self.beliefs, self.has_fitted) = (labels, true);
+        if self.covers.is_some() {
+            let hypothesis = self.hypothesis()?;
+            self.last_cover = self.covers.as_mut().map(|covers| covers.keep(&hypothesis));
+        }
+        Ok(())
+    }
+
+    fn hypothesis(&self) -> Result<Automaton, Stop> {
+        self.machine().to_automaton(&self.oracle.config.signature, &self.beliefs)
+    }
+
     async fn absorb(&mut self, counterexample: Fact) -> Result<(), Stop> {
         self.refutations += 1;
         if !self.refine_on_counterexample(&counterexample).await? && self.refutations >= PATIENCE {
@@ -215,15 +231,17 @@ impl<'a> Sift<'a> {
         self.oracle.meter.update(|metrics| metrics.backtracks += 1);
         let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
         // Early edges go first, since a copy there takes all that follows along with it.
-        let suspects: BTreeSet<Edge> = core.iter().flat_map(|&fact| self.ledger.route(fact)).copied().collect();
-        covers.reject(suspects.into_iter());
+        let suspects: BTreeSet<Edge> =
+            core.iter().flat_map(|&fact| self.ledger.route(fact)).copied().collect();
+        covers.reject(suspects.into_iter().collect(), self.last_cover.as_ref());
         // No cover fits answers that contradict each other, so a share of the effort goes to that.
-        if covers.rejected() >= 64 && covers.rejected().is_power_of_two() {
-            let letters: usize = self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
+        if covers.rejected() >= 512 && covers.rejected().is_power_of_two() {
+            let letters: usize =
+                self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
             let spent = self.oracle.meter.update(|metrics| metrics.solver_work);
             look_for_conflict(self.oracle, 8 * letters as u64 + spent / 4)?;
         }
-        self.oracle.allow_states(self.machine().states().len())
+        Ok(())
     }
 
     /// Asks those comparisons that the firm labels do not already decide.

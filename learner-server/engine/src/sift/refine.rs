@@ -63,7 +63,7 @@ impl Sift<'_> {
         let is_new_conflict = std::mem::take(&mut self.has_fitted) && self.refinement_is_due();
         if let Some(covers) = self.covers.as_ref().filter(|_| !is_new_conflict) {
             // A cover with many copies is dear, and other random tests may find what the last missed.
-            let is_due = covers.rejected() >= 32 && covers.rejected().is_power_of_two();
+            let is_due = covers.rejected() >= 64 && covers.rejected().is_power_of_two();
             return Ok(is_due && self.examine_facts(&self.unexplained.clone(), Look::Deep).await?);
         }
         self.believe_firm_facts()?;

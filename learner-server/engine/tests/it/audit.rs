@@ -42,8 +42,10 @@ fn a_task_with_a_rare_reward_is_learned_from_preferences_alone() {
 
 #[test]
 fn every_strategy_can_be_audited() {
-    let target = automaton("0 1", Valuation::Classification, &[(0, [1, 0]), (0, [2, 0]), (1, [2, 0])]);
-    for strategy in [Strategy::Sift, Strategy::Quintic(QuinticOptions::default()), Strategy::Remap] {
+    let target =
+        automaton("0 1", Valuation::Classification, &[(0, [1, 0]), (0, [2, 0]), (1, [2, 0])]);
+    for strategy in [Strategy::Sift, Strategy::Quintic(QuinticOptions::default()), Strategy::Remap]
+    {
         assert_eq!(audited(&target, strategy, 1).result.unwrap().automaton, target.minimise());
     }
 }

@@ -24,7 +24,8 @@ fn cost(target: Automaton) -> (usize, usize, usize) {
 fn assert_learned_from_any_teacher(target: &Automaton) {
     for strong_feedback in [true, false] {
         for search in [Search::Shortest, Search::DepthFirst, Search::Random(3)] {
-            let case = Case { strong_feedback, search, ..Case::new(target.clone(), Strategy::Sift) };
+            let case =
+                Case { strong_feedback, search, ..Case::new(target.clone(), Strategy::Sift) };
             case.assert_learned(&mut case.learner());
         }
     }
@@ -54,7 +55,9 @@ fn a_task_with_one_reward_takes_under_three_questions_an_edge() {
         _ => state,
     };
     let states: Vec<(usize, [usize; 8])> = (0..=trap)
-        .map(|state| (usize::from(state == reward), std::array::from_fn(|letter| step(state, letter))))
+        .map(|state| {
+            (usize::from(state == reward), std::array::from_fn(|letter| step(state, letter)))
+        })
         .collect();
     let (preferences, checks, _) = cost(automaton("0 1", Valuation::Sum, &states));
     assert!(preferences < 3 * 6 * 8 && checks <= 3, "{preferences} and {checks}");
@@ -65,8 +68,13 @@ fn a_grid_world_with_a_cost_per_step_is_learned_cheaply() {
     let (side, goal, done) = (6, 35, 36);
     let moves = |cell: usize| {
         let (x, y) = (cell % side, cell / side);
-        [((x + 1).min(side - 1), y), (x.saturating_sub(1), y), (x, (y + 1).min(side - 1)), (x, y.saturating_sub(1))]
-            .map(|(x, y)| y * side + x)
+        [
+            ((x + 1).min(side - 1), y),
+            (x.saturating_sub(1), y),
+            (x, (y + 1).min(side - 1)),
+            (x, y.saturating_sub(1)),
+        ]
+        .map(|(x, y)| y * side + x)
     };
     let mut states: Vec<_> = (0..goal).map(|cell| (0, moves(cell))).collect();
     states.extend([(2, [done; 4]), (1, [done; 4])]);
