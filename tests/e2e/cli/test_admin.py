@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from .conftest import machine
+from .commands import machine
 
 
 def test_a_spent_budget_is_raised(quintic, robot):

@@ -4,8 +4,8 @@ import re
 import time
 
 import pytest
+from waiting import wait_until
 
-from .conftest import wait_until
 from .relay import Relay
 
 # Each `a` pays 1 and each `b` pays 0.

@@ -2,8 +2,9 @@ import socket
 import subprocess
 
 import pytest
+from waiting import wait_until
 
-from .conftest import machine, wait_until
+from .commands import machine
 
 ADMIN, TEACHER = "admin-0123456789abcdef", "teacher-0123456789abcdef"
 

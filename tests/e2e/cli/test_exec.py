@@ -3,7 +3,7 @@ import textwrap
 
 import pytest
 
-from .conftest import machine
+from .commands import machine
 
 ROBOT = ["--inputs", "pick-up,drive,drop-off", "--outputs", "-5,-1,0,10", "--initial-label", 0]
 TENTHS = ["--inputs", "a,b", "--outputs", "0,1/10", "--initial-label", 0, "--tests", 100]

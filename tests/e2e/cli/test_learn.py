@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from .conftest import machine
+from .commands import machine
 
 
 @pytest.mark.parametrize("example", ["delivery-robot", "door-lock", "greenhouse", "icy-road"])

@@ -1,8 +1,9 @@
 import json
 
 import pytest
+from waiting import wait_until
 
-from .conftest import machine, wait_until
+from .commands import machine
 
 
 def test_a_teacher_joins_without_the_flags_and_with_inputs_in_another_order(

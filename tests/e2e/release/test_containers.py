@@ -5,10 +5,10 @@ import os
 import secrets
 import subprocess
 import tarfile
-import time
 from contextlib import ExitStack
 
 import pytest
+from waiting import wait_until
 
 IMAGE = "quintic-stand-in/quintic"
 EXAMPLE = "/opt/quintic/examples/delivery-robot.json"
@@ -17,13 +17,6 @@ TOKEN = "a-token-for-the-container-tests"
 
 def run(*command, **options):
     return subprocess.check_output(command, text=True, timeout=300, **options).strip()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 def ask(container, *command):
@@ -69,7 +62,7 @@ class Site:
         options = [f"--env=QUINTIC_ADMIN_TOKEN={TOKEN}", f"--volume={self.name}:/data"]
         server = self.start("--network-alias=server", "--health-interval=1s", *options, IMAGE)
         health = ["docker", "inspect", "--format={{.State.Health.Status}}", server]
-        wait_until(lambda: run(*health) == "healthy")
+        wait_until(lambda: run(*health) == "healthy", pause=0.1)
         return server
 
 
@@ -81,23 +74,10 @@ def site():
 
 def test_a_study_outlives_its_servers_container(site, undisturbed):
     server = site.start_server()
-    teacher = site.start(
-        *[
-            "--entrypoint=quintic-teacher",
-            "--no-healthcheck",
-            f"--env=QUINTIC_TOKEN={TOKEN}",
-            IMAGE,
-        ],
-        *[
-            "simulate",
-            EXAMPLE,
-            "--server=http://server:50051",
-            "--study=s",
-            "--delay-ms=500",
-            "--json",
-        ],
-    )
-    wait_until(lambda: answers_stored(server) >= 3)
+    options = ["--entrypoint=quintic-teacher", "--no-healthcheck", f"--env=QUINTIC_TOKEN={TOKEN}"]
+    flags = ["--server=http://server:50051", "--study=s", "--delay-ms=500", "--json"]
+    teacher = site.start(*options, IMAGE, "simulate", EXAMPLE, *flags)
+    wait_until(lambda: answers_stored(server) >= 3, pause=0.1)
     run("docker", "pause", teacher)
     before = ask(server, "export", "s")
     assert json.loads(ask(server, "show", "s", "--json"))["state"] != "STUDY_STATE_LEARNED"
@@ -148,15 +128,8 @@ def test_the_archive_runs_where_there_is_no_z3(root, undisturbed):
         bin/quintic-server learn examples/door-lock.json --strategy=quintic >&2 &&
         env -i bin/quintic-server learn examples/delivery-robot.json --json
     """
-    bare = [
-        "docker",
-        "run",
-        "--rm",
-        "-i",
-        "--network=none",
-        "--user=nobody",
-        "quintic-stand-in/debian",
-    ]
+    isolated = ["--network=none", "--user=nobody"]
+    bare = ["docker", "run", "--rm", "-i", *isolated, "quintic-stand-in/debian"]
     [archive] = root.glob("dist/quintic-*.tar.gz")
     with archive.open("rb") as file:
         assert essence(json.loads(run(*bare, "sh", "-c", script, stdin=file))) == undisturbed

@@ -1,0 +1,1 @@
+"""The web page, in real Chromium and over plain HTTP."""

@@ -1,0 +1,98 @@
+"""What a person who knows the coffee study does in the browser."""
+
+import json
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from .coffee import STEPS, points
+
+
+def join(page, link, name):
+    page.goto(link)
+    page.get_by_label("Your name").fill(name)
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#prompt h1")
+    return page
+
+
+def heading(page):
+    return page.locator("#prompt h1")
+
+
+def sides(page):
+    script = "all => all.map(side => [...side.querySelectorAll('li')].map(it => it.textContent))"
+    return page.locator(".side").evaluate_all(script)
+
+
+def change(page, action):
+    """Does something that is saved, and waits for the next prompt."""
+    old = heading(page).element_handle()
+    action()
+    page.wait_for_function("old => !old.isConnected", arg=old)
+
+
+def right_key(page):
+    names = {text: name for name, text in STEPS.items()}
+    left, right = (points([names[step] for step in side]) for side in sides(page))
+    return "ArrowLeft" if left > right else "ArrowRight" if left < right else "e"
+
+
+def wrongly_valued(page):
+    """The shortest word that the table on the page values wrongly."""
+    script = "rows => rows.map(row => [...row.cells].map(it => it.textContent.split(' ')[0]))"
+    rows = page.locator("tbody tr").evaluate_all(script)
+    table = {name: (int(label), dict(zip(STEPS, to, strict=True))) for name, label, *to in rows}
+    runs = [([], rows[0][0], int(rows[0][1]))]
+    for word, state, value in runs:
+        if value != points(word):
+            return word, value
+        if len(word) < 7:
+            runs += [([*word, it], to, value + table[to][0]) for it, to in table[state][1].items()]
+    return None
+
+
+def answer(page, with_value=True):
+    """Answers the question on the page rightly. Gives False if there is none."""
+    title = heading(page).text_content()
+    if title == "Which is better?":
+        change(page, lambda: page.keyboard.press(right_key(page)))
+    elif title != "Is this automaton right?":
+        return False
+    elif wrong := wrongly_valued(page):
+        word, value = wrong
+        for symbol in word:
+            page.get_by_role("button", name=f"+ {symbol}").press("Enter")
+        expect(page.locator("output")).to_have_text(str(value))
+        page.get_by_label("The right value").fill(str(points(word)) if with_value else "")
+        change(page, lambda: page.keyboard.press("Enter"))
+    else:
+        change(page, lambda: page.get_by_role("button", name="Accept").press("Enter"))
+    return True
+
+
+def finish(*pages):
+    """Takes turns to answer. The first labeller gives values, and the others do not."""
+    for _ in range(2000):
+        if any(heading(page).text_content() == "Finished" for page in pages):
+            return
+        if sum(answer(page, page is pages[0]) for page in pages) == 0:
+            pages[0].wait_for_timeout(50)
+    pytest.fail("the study did not finish")
+
+
+def reach(page, title):
+    """Answers until the page has this title."""
+    deadline = time.monotonic() + 120
+    while heading(page).text_content() != title:
+        assert heading(page).text_content() != "Finished"
+        assert time.monotonic() < deadline
+        answer(page) or page.wait_for_timeout(50)
+
+
+def downloaded_states(page):
+    with page.expect_download() as download:
+        page.get_by_role("link", name="JSON", exact=True).click()
+    automaton = json.loads(download.value.path().read_text())
+    return [(state["label"], state["next"]) for state in automaton["states"]]
