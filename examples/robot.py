@@ -1,6 +1,6 @@
 """A delivery robot that teaches through `quintic-teacher exec`. See docs/exec.md.
 
-quintic-teacher exec --study robot --inputs pick-up,drive,drop-off --outputs -5,-1,0,10 \
+quintic-teacher exec --study parcel --inputs pick-up,drive,drop-off --outputs -5,-1,0,10 \
     --initial-label 0 -- python3 examples/robot.py
 """
 
