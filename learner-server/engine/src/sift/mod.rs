@@ -233,7 +233,8 @@ impl<'a> Sift<'a> {
         // Early edges go first, since a copy there takes all that follows along with it.
         let suspects: BTreeSet<Edge> =
             core.iter().flat_map(|&fact| self.ledger.route(fact)).copied().collect();
-        covers.reject(suspects.into_iter().collect(), self.last_cover.as_ref());
+        let newest = core.last().copied().unwrap_or_default();
+        covers.reject(newest, suspects.into_iter().collect(), self.last_cover.as_ref());
         // No cover fits answers that contradict each other, so a share of the effort goes to that.
         if covers.rejected() >= 512 && covers.rejected().is_power_of_two() {
             let letters: usize =

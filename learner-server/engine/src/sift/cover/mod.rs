@@ -70,10 +70,11 @@ impl Covers {
         Fit { cover: self.current().clone(), automaton: hypothesis.minimise() }
     }
 
-    /// Moves on from a cover in which one of these edges has the wrong target.
-    pub fn reject(&mut self, suspects: Vec<Edge>, last_fit: Option<&Fit>) {
+    /// Moves on from a cover that fitted only the oldest facts, and in which one of the suspects
+    /// has the wrong target.
+    pub fn reject(&mut self, facts_fitted: usize, suspects: Vec<Edge>, last_fit: Option<&Fit>) {
         if self.is_repairing {
-            self.repair.reject(suspects);
+            self.repair.reject(facts_fitted, suspects);
         } else {
             self.sweep.reject(suspects);
         }

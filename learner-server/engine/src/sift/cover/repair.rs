@@ -1,16 +1,22 @@
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::shape::{Branch, Cover};
 use crate::sift::machine::Edge;
 
-/// A repair that has come to this many waiting changes is no longer small, and adds no more.
-const MOST_WAITING: usize = 20_000;
+/// A repair adds no more to this many waiting covers of one rank.
+const MOST_WAITING: usize = 500;
 
-/// A breadth-first search by the number of changes to one cover.
+/// A best-first search among the changes to one cover.
+///
+/// All changes to a cover are tried before one of them is changed further. Then it is the one that
+/// fitted the most facts, so several faults are mended one after another.
 #[derive(Default)]
 pub(super) struct Repair {
     current: Option<Cover>,
-    waiting: VecDeque<Branch>,
+    siblings: VecDeque<Branch>,
+    /// The changes to each rejected cover, by how many facts that cover fitted.
+    waiting: BTreeMap<Reverse<usize>, VecDeque<Vec<Branch>>>,
 }
 
 impl Repair {
@@ -22,10 +28,16 @@ impl Repair {
         self.current.as_ref()
     }
 
-    pub fn reject(&mut self, suspects: Vec<Edge>) {
-        if let Some(cover) = self.current.as_ref().filter(|_| self.waiting.len() < MOST_WAITING) {
-            self.waiting.extend(cover.branches(suspects, true));
+    pub fn reject(&mut self, facts_fitted: usize, suspects: Vec<Edge>) {
+        let rank = self.waiting.entry(Reverse(facts_fitted)).or_default();
+        if let Some(cover) = self.current.as_ref().filter(|_| rank.len() < MOST_WAITING) {
+            rank.push_back(cover.branches(suspects, true));
         }
-        self.current = self.waiting.pop_front().map(Branch::take);
+        while self.siblings.is_empty()
+            && let Some(branches) = self.waiting.values_mut().find_map(VecDeque::pop_front)
+        {
+            self.siblings = branches.into();
+        }
+        self.current = self.siblings.pop_front().map(Branch::take);
     }
 }

@@ -123,13 +123,9 @@ impl Ledger {
     }
 
     fn propagate(&self, is_wanted: impl Fn(&Reading) -> bool) -> Result<Propagator<'_>, Core> {
-        let mut wanted: Vec<usize> =
-            self.live.iter().copied().filter(|&fact| is_wanted(&self.readings[fact])).collect();
-        // Those that assume least go first, so that a conflict is blamed on those that assume most.
-        wanted.sort_by_key(|&fact| self.route(fact).len());
-        let constraints = wanted
-            .into_iter()
-            .filter_map(|fact| Some((fact, self.readings[fact].linear.as_ref()?)));
+        let wanted = self.live.iter().map(|&fact| (fact, &self.readings[fact]));
+        let constraints = (wanted.filter(|(_, reading)| is_wanted(reading)))
+            .filter_map(|(fact, reading)| Some((fact, reading.linear.as_ref()?)));
         Propagator::new(&self.scale, constraints.collect(), self.firm.clone())
     }
 }

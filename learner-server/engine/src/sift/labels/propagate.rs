@@ -41,25 +41,22 @@ pub(super) struct Grounds {
 }
 
 impl<'a> Propagator<'a> {
-    /// Narrows the domains as far as the constraints' bounds allow.
-    pub fn new(
-        scale: &'a Scale,
-        constraints: Vec<(usize, &'a Linear)>,
-        domains: Vec<Domain>,
-    ) -> Result<Self, Core> {
-        let mut watchers: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
-        for (index, (_, linear)) in constraints.iter().enumerate() {
-            for edge in linear.edges().filter(|&edge| domains[edge].pinned().is_none()) {
-                watchers.entry(edge).or_default().push(index);
+    /// Narrows the domains as far as the constraints' bounds allow. It takes them in order, so a
+    /// conflict is the first that the order meets.
+    pub fn new(scale: &'a Scale, constraints: Vec<(usize, &'a Linear)>, domains: Vec<Domain>) -> Result<Self, Core> {
+        let (watchers, queued) = (FxHashMap::default(), vec![false; constraints.len()]);
+        let mut propagator = Self { scale, constraints, watchers, domains, trail: Vec::new(), queued, work: 0 };
+        for index in 0..propagator.constraints.len() {
+            for edge in propagator.constraints[index].1.edges() {
+                if propagator.domains[edge].pinned().is_none() {
+                    propagator.watchers.entry(edge).or_default().push(index);
+                }
+            }
+            if let Err(conflict) = propagator.propagate([index].into()) {
+                return Err(propagator.blame(&conflict).facts.into_iter().collect());
             }
         }
-        let (all, queued) = (0..constraints.len(), vec![false; constraints.len()]);
-        let mut propagator =
-            Self { scale, constraints, watchers, domains, trail: Vec::new(), queued, work: 0 };
-        match propagator.propagate(all.collect()) {
-            Ok(()) => Ok(propagator),
-            Err(conflict) => Err(propagator.blame(&conflict).facts.into_iter().collect()),
-        }
+        Ok(propagator)
     }
 
     /// Pins an edge to a label from its domain. After a conflict, [`Self::undo`] must follow.
