@@ -108,8 +108,6 @@ struct Sift<'a> {
     refutations: usize,
     /// Whether the last search for a labelling found one.
     has_fitted: bool,
-    /// The facts that the table's own machine last failed to fit.
-    unexplained: Vec<Fact>,
 }
 
 impl<'a> Sift<'a> {
@@ -136,7 +134,6 @@ impl<'a> Sift<'a> {
             probes: Probes::new(inputs),
             refutations: 0,
             has_fitted: false,
-            unexplained: Vec::new(),
         }
     }
 

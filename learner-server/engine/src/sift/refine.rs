@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 
 use ::quintic::{Letter, Word};
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use super::Sift;
 use super::labels::{Core, Domain};
@@ -20,6 +21,8 @@ const SUSPECT_FACTS: usize = 6;
 
 /// The most places in a word that get more than a quick look.
 const SAMPLED_CUTS: usize = 8;
+/// The most states whose edges one deep probe tests.
+const PROBED_STATES: usize = 24;
 /// The most steps in a deep look.
 const DEEP_SUFFIX: usize = 4;
 /// The random words among which a match for a suffix is sought.
@@ -62,9 +65,9 @@ impl Sift<'_> {
     pub(super) async fn refine_on_conflict(&mut self, core: &Core) -> Result<bool, Stop> {
         let is_new_conflict = std::mem::take(&mut self.has_fitted) && self.refinement_is_due();
         if let Some(covers) = self.covers.as_ref().filter(|_| !is_new_conflict) {
-            // A cover with many copies is dear, and other random tests may find what the last missed.
-            let is_due = covers.rejected() >= 64 && covers.rejected().is_power_of_two();
-            return Ok(is_due && self.examine_facts(&self.unexplained.clone(), Look::Deep).await?);
+            // Copies are a dear way to explain states that some test can tell apart after all.
+            let is_due = covers.rejected() >= 16 && covers.rejected().is_power_of_two();
+            return Ok(is_due && self.probe_deeply().await);
         }
         self.believe_firm_facts()?;
         // A fact that the beliefs get wrong has a wrong label somewhere along its words.
@@ -75,11 +78,34 @@ impl Sift<'_> {
         let facts =
             suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
         let facts: Vec<Fact> = facts.collect();
-        self.unexplained.clone_from(&facts);
         Ok(self.examine_facts(&facts[..facts.len().min(2)], Look::Quick).await?
             || self.pin_labels_along(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
             || self.examine_facts(&facts, Look::Deep).await?)
+    }
+
+    /// Puts a random test to the edges into each of some states. Returns whether one was wrong.
+    async fn probe_deeply(&mut self) -> bool {
+        let mut crowds: Vec<_> = self.table.machine.entering().into_iter().enumerate().collect();
+        crowds.retain(|(_, edges)| edges.len() > 1);
+        crowds.shuffle(&mut self.rng);
+        let mut cells = Vec::new();
+        for (state, edges) in crowds.into_iter().take(PROBED_STATES) {
+            let letters = self.table.machine.letters();
+            let suffix: Word = (0..self.rng.random_range(2..=DEEP_SUFFIX)).map(|_| self.rng.random_range(letters.clone())).collect();
+            if let Some(test) = self.tight_tests(state, &suffix, Look::Deep).pop() {
+                let test = self.table.register(test);
+                cells.extend(edges.into_iter().map(|edge| (edge, test)));
+            }
+        }
+        self.fill(&cells, Vec::new()).await;
+        let table = &self.table;
+        let is_wrong = |edge| table.machine.target(edge).is_some_and(|state| !table.may_reach(edge, state));
+        let has_found = cells.iter().any(|&(edge, _)| is_wrong(edge));
+        if has_found {
+            (self.covers, self.refutations) = (None, 0);
+        }
+        has_found
     }
 
     /// Returns whether an edge was corrected or a firm label narrowed.

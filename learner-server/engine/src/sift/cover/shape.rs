@@ -82,27 +82,33 @@ impl Cover {
         self.settled.resize(self.machine.edges().len(), false);
     }
 
-    /// Every way to give one of the suspects another copy of its target, existing copies first.
+    /// Every way to give one of the suspects another copy of its target, likeliest first.
     pub fn branches(&self, mut suspects: Vec<Edge>, may_grow: bool) -> Vec<Branch> {
         suspects.retain(|&edge| !self.settled[edge]);
+        suspects.sort_by_key(|&edge| self.innocence(edge));
         let parent = Arc::new((self.clone(), suspects));
-        let branch = |blamed, target| Branch { parent: parent.clone(), blamed, target };
         let mut branches = Vec::new();
         for (blamed, &edge) in parent.1.iter().enumerate() {
             let Some(target) = self.machine.target(edge) else { continue };
             let original = self.originals[target];
-            let twins = self
-                .machine
-                .copies()
-                .filter(|&copy| self.originals[copy] == original)
-                .chain([original]);
-            branches.extend(
-                twins.filter(|&twin| twin != target).map(|twin| branch(blamed, Some(twin))),
-            );
+            let copies = self.machine.copies().filter(|&copy| self.originals[copy] == original);
+            let twins = copies.chain([original]).filter(|&twin| twin != target).map(Some);
+            let targets = twins.chain(may_grow.then_some(None));
+            branches.extend(targets.map(|target| Branch { parent: parent.clone(), blamed, target }));
         }
+        branches.sort_by_key(|branch| (self.innocence(parent.1[branch.blamed]), branch.target.is_none()));
         branches
-            .extend((0..parent.1.len()).filter(|_| may_grow).map(|blamed| branch(blamed, None)));
-        branches
+    }
+
+    /// Tests are blind to a state whose letters all do the same, so the edges into one are blamed
+    /// first. Loops come last: redirecting one often fits the facts, and is seldom right.
+    fn innocence(&self, edge: Edge) -> (bool, bool) {
+        let machine = &self.machine;
+        let branches_out = machine.target(edge).is_some_and(|state| {
+            let first = machine.target(machine.edge(state, 0));
+            machine.edges_from(state).any(|other| machine.target(other) != first)
+        });
+        (machine.is_loop(edge), branches_out)
     }
 }
 
