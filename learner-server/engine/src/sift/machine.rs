@@ -73,6 +73,10 @@ impl Machine {
         self.source(edge).is_some_and(|(state, _)| self.targets[edge] == Some(state))
     }
 
+    pub fn is_sink(&self, state: usize) -> bool {
+        self.edges_from(state).all(|edge| self.targets[edge] == Some(state))
+    }
+
     /// The last edge of a state's access word.
     pub fn entry(&self, state: usize) -> Edge {
         self.entries[state]

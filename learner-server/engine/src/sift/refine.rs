@@ -92,7 +92,9 @@ impl Sift<'_> {
         let mut cells = Vec::new();
         for (state, edges) in crowds.into_iter().take(PROBED_STATES) {
             let letters = self.table.machine.letters();
-            let suffix: Word = (0..self.rng.random_range(2..=DEEP_SUFFIX)).map(|_| self.rng.random_range(letters.clone())).collect();
+            let suffix: Word = (0..self.rng.random_range(2..=DEEP_SUFFIX))
+                .map(|_| self.rng.random_range(letters.clone()))
+                .collect();
             if let Some(test) = self.tight_tests(state, &suffix, Look::Deep).pop() {
                 let test = self.table.register(test);
                 cells.extend(edges.into_iter().map(|edge| (edge, test)));
@@ -100,7 +102,8 @@ impl Sift<'_> {
         }
         self.fill(&cells, Vec::new()).await;
         let table = &self.table;
-        let is_wrong = |edge| table.machine.target(edge).is_some_and(|state| !table.may_reach(edge, state));
+        let is_wrong =
+            |edge| table.machine.target(edge).is_some_and(|state| !table.may_reach(edge, state));
         let has_found = cells.iter().any(|&(edge, _)| is_wrong(edge));
         if has_found {
             (self.covers, self.refutations) = (None, 0);

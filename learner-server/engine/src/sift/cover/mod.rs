@@ -81,8 +81,8 @@ impl Covers {
         self.rejected += 1;
         if self.rejected == HEAD_START {
             let root = self.sweep.root();
-            self.repair =
-                Repair::new(last_fit.map_or_else(|| root.clone(), |fit| root.with_copies_of(fit)));
+            let start = last_fit.map_or_else(|| root.clone(), |fit| root.with_copies_of(fit));
+            self.repair = Repair::new(start.with_separate_sinks(&root.machine));
         }
         self.is_repairing = self.rejected >= HEAD_START
             && self.rejected % 4 != 3

@@ -41,6 +41,7 @@ impl Cover {
 
     /// For a cover with no copies: takes over those copies of an earlier cover that still have a
     /// place in it, and that its labels set apart from the other copies of their state.
+    /// Copies of sinks are left out.
     pub fn with_copies_of(&self, fit: &Fit) -> Self {
         let (base, earlier) = (&self.machine, &fit.cover);
         // Moore states with the same successors are one Mealy state.
@@ -59,7 +60,9 @@ impl Cover {
                 let original = base.target(base.edge(cover.originals[state], letter));
                 let former = earlier.machine.target(base.edge(counterpart, letter));
                 let Some(former) = former.filter(|&former| {
-                    Some(earlier.originals[former]) == original && !cover.settled[edge]
+                    Some(earlier.originals[former]) == original
+                        && !cover.settled[edge]
+                        && !base.is_sink(earlier.originals[former])
                 }) else {
                     continue;
                 };
@@ -73,6 +76,21 @@ impl Cover {
             }
         }
         cover
+    }
+
+    /// Gives every way into a sink a sink of its own. What each pays is then measured like any other
+    /// label, and none has to be searched for.
+    pub fn with_separate_sinks(mut self, base: &Machine) -> Self {
+        for edge in self.machine.edges() {
+            if let Some(sink) = self.machine.target(edge)
+                && base.is_sink(self.originals[sink])
+                && !self.machine.is_loop(edge)
+                && !self.settled[edge]
+            {
+                self.add_copy(edge, sink);
+            }
+        }
+        self
     }
 
     fn add_copy(&mut self, edge: Edge, state: usize) {
@@ -94,9 +112,15 @@ impl Cover {
             let copies = self.machine.copies().filter(|&copy| self.originals[copy] == original);
             let twins = copies.chain([original]).filter(|&twin| twin != target).map(Some);
             let targets = twins.chain(may_grow.then_some(None));
-            branches.extend(targets.map(|target| Branch { parent: parent.clone(), blamed, target }));
+            branches.extend(targets.map(|target| Branch {
+                parent: parent.clone(),
+                blamed,
+                target,
+            }));
         }
-        branches.sort_by_key(|branch| (self.innocence(parent.1[branch.blamed]), branch.target.is_none()));
+        branches.sort_by_key(|branch| {
+            (self.innocence(parent.1[branch.blamed]), branch.target.is_none())
+        });
         branches
     }
 

@@ -43,9 +43,14 @@ pub(super) struct Grounds {
 impl<'a> Propagator<'a> {
     /// Narrows the domains as far as the constraints' bounds allow. It takes them in order, so a
     /// conflict is the first that the order meets.
-    pub fn new(scale: &'a Scale, constraints: Vec<(usize, &'a Linear)>, domains: Vec<Domain>) -> Result<Self, Core> {
+    pub fn new(
+        scale: &'a Scale,
+        constraints: Vec<(usize, &'a Linear)>,
+        domains: Vec<Domain>,
+    ) -> Result<Self, Core> {
         let (watchers, queued) = (FxHashMap::default(), vec![false; constraints.len()]);
-        let mut propagator = Self { scale, constraints, watchers, domains, trail: Vec::new(), queued, work: 0 };
+        let mut propagator =
+            Self { scale, constraints, watchers, domains, trail: Vec::new(), queued, work: 0 };
         for index in 0..propagator.constraints.len() {
             for edge in propagator.constraints[index].1.edges() {
                 if propagator.domains[edge].pinned().is_none() {
