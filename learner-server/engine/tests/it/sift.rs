@@ -89,6 +89,19 @@ fn sinks_that_no_test_tells_apart_are_found_by_a_cover() {
 }
 
 #[test]
+fn many_ways_into_sinks_need_no_search_among_their_copies() {
+    let mut states: Vec<(usize, [usize; 2])> =
+        (0..12).map(|step| (step % 4, [step + 1, 12 + step * step % 3])).collect();
+    states.extend([(1, [12, 12]), (3, [13, 13]), (2, [14, 14])]);
+    let target = automaton("0 1 2 5", Valuation::Sum, &states);
+    for search in [Search::Shortest, Search::Random(1)] {
+        let mut case = Case { search, ..Case::new(target.clone(), Strategy::Sift) };
+        case.config.budgets.max_solver_work = 2_000_000;
+        case.assert_learned(&mut case.learner());
+    }
+}
+
+#[test]
 fn one_letter_with_positive_labels_needs_no_preference_at_all() {
     let lasso = [(0, [1]), (2, [2]), (1, [3]), (2, [1])];
     // An exact discounted value of a long word must not send the learner into a knapsack search.
