@@ -218,7 +218,8 @@ impl<'a> Sift<'a> {
     async fn absorb(&mut self, counterexample: Fact) -> Result<(), Stop> {
         self.refutations += 1;
         if !self.refine_on_counterexample(&counterexample).await? && self.refutations >= PATIENCE {
-            self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
+            let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
+            covers.resume_sweep(self.refutations);
         }
         Ok(())
     }

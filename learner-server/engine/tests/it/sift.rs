@@ -126,6 +126,15 @@ fn many_close_labels_and_steep_discounts_are_learned() {
 }
 
 #[test]
+fn a_blind_search_is_not_led_off_into_needless_copies() {
+    let states = [(1, [1, 1, 2]), (2, [2, 3, 3]), (0, [3, 3, 1]), (0, [4, 2, 1]), (0, [2, 2, 3])];
+    let mut case = Case::new(automaton("1 2 3", discounted("1/10"), &states), Strategy::Sift);
+    (case.strong_feedback, case.search, case.config.seed) = (false, Search::Random(1244), 1244);
+    (case.config.initial_label, case.config.budgets.max_solver_work) = (None, 10_000_000);
+    case.assert_learned(&mut case.learner());
+}
+
+#[test]
 fn labels_closer_than_floats_can_tell_are_learned() {
     let huge = "100000000000000000000 100000000000000000001 100000000000000000003";
     for valuation in [Valuation::Sum, Valuation::Product, Valuation::Classification] {

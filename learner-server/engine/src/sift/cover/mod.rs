@@ -31,6 +31,7 @@ pub(super) struct Covers {
     is_repairing: bool,
     /// Covers rejected since one last fitted.
     rejected: usize,
+    head_start: usize,
 }
 
 impl Covers {
@@ -40,6 +41,7 @@ impl Covers {
             repair: Repair::default(),
             is_repairing: false,
             rejected: 0,
+            head_start: HEAD_START,
         }
     }
 
@@ -70,6 +72,13 @@ impl Covers {
         Fit { cover: self.current().clone(), automaton: hypothesis.minimise() }
     }
 
+    /// Goes back to the sweep after a refutation. Where comparisons reveal little, needless copies
+    /// multiply the labellings to refute, so the sweep's head start grows with the refutations.
+    pub fn resume_sweep(&mut self, refutations: usize) {
+        (self.is_repairing, self.head_start) =
+            (false, HEAD_START + refutations.saturating_pow(3) / 32);
+    }
+
     /// Moves on from a cover that fitted only the oldest facts, and in which one of the suspects
     /// has the wrong target.
     pub fn reject(&mut self, facts_fitted: usize, suspects: Vec<Edge>, last_fit: Option<&Fit>) {
@@ -79,12 +88,12 @@ impl Covers {
             self.sweep.reject(suspects);
         }
         self.rejected += 1;
-        if self.rejected == HEAD_START {
+        if self.rejected == self.head_start {
             let root = self.sweep.root();
             let start = last_fit.map_or_else(|| root.clone(), |fit| root.with_copies_of(fit));
             self.repair = Repair::new(start.with_separate_sinks(&root.machine));
         }
-        self.is_repairing = self.rejected >= HEAD_START
+        self.is_repairing = self.rejected >= self.head_start
             && self.rejected % 4 != 3
             && self.repair.current().is_some();
     }
