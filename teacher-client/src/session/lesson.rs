@@ -119,7 +119,7 @@ impl Lesson {
             let request = tokio::select! {
                 response = link.receive() => match response? {
                     Response::Outcome(study) => return Ok(study),
-                    response => self.handle(response)?,
+                    response => self.handle(server, response)?,
                 },
                 answer = self.worker.answer(), if self.failure.is_none() => self.record(answer),
                 () = sleep_until(ticked + self.tick) => {
@@ -135,8 +135,10 @@ impl Lesson {
     async fn join(&mut self, server: &Server) -> Result<Link, Error> {
         let settings = self.session.settings.as_ref().filter(|_| self.joined.is_none());
         let link = Link::open(server, &self.session.join, settings).await?;
-        if self.retry.joined() {
-            tracing::info!("connected to {server}");
+        self.retry.joined();
+        // A server with a full disk lets teachers join, so answers in hand are the real test.
+        if self.desk.unacknowledged() == 0 {
+            self.note_recovery(server);
         }
         match &self.joined {
             Some(created) if *created != link.study.create_time => return Err(self.deleted()),
@@ -149,7 +151,13 @@ impl Lesson {
         Ok(link)
     }
 
-    fn handle(&mut self, response: Response) -> Result<Option<Request>, Error> {
+    fn note_recovery(&mut self, server: &Server) {
+        if self.retry.recovered() {
+            tracing::info!("connected to {server}");
+        }
+    }
+
+    fn handle(&mut self, server: &Server, response: Response) -> Result<Option<Request>, Error> {
         match response {
             Response::Question(question) => {
                 let lease = Duration::from_millis(question.lease_ms.into());
@@ -161,6 +169,7 @@ impl Lesson {
             }
             Response::Acknowledgement(acknowledgement) => {
                 self.retry.acknowledged();
+                self.note_recovery(server);
                 return self.desk.acknowledgement(acknowledgement);
             }
             Response::Revoked(leases) => {

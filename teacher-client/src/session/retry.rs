@@ -14,17 +14,25 @@ pub(super) struct Retry {
     pause: Duration,
     down_since: Option<Instant>,
     warned: Option<Instant>,
+    /// Whether anything has failed since the server was last seen to work.
+    troubled: bool,
     jitter: Xoshiro256PlusPlus,
 }
 
 impl Retry {
     pub fn new() -> Self {
-        Self { pause: FIRST_PAUSE, down_since: None, warned: None, jitter: rng_for(Instant::now()) }
+        let jitter = rng_for(Instant::now());
+        Self { pause: FIRST_PAUSE, down_since: None, warned: None, troubled: false, jitter }
     }
 
-    /// Ends the outage, and says whether there was one.
-    pub fn joined(&mut self) -> bool {
-        self.down_since.take().is_some()
+    /// Ends the outage.
+    pub fn joined(&mut self) {
+        self.down_since = None;
+    }
+
+    /// Notes that the server works, and says whether that is news.
+    pub fn recovered(&mut self) -> bool {
+        std::mem::take(&mut self.troubled)
     }
 
     /// Only an acknowledgement shortens the pauses: a server with a full disk lets teachers join.
@@ -34,6 +42,7 @@ impl Retry {
 
     /// Notes a failure, and returns how long the outage has lasted.
     pub fn failed(&mut self) -> Duration {
+        self.troubled = true;
         self.down_since.get_or_insert_with(Instant::now).elapsed()
     }
 

@@ -1,5 +1,7 @@
+import resource
 import socket
 import subprocess
+import urllib.request
 
 import pytest
 from waiting import wait_until
@@ -99,3 +101,24 @@ def test_tls_to_a_plain_server(commands, server, robot, identity):
     commands.url = f"https://{server.address}"
     authority, _ = identity("server")
     commands.teacher("simulate", robot, "--ca-cert", authority).fails("starts with http://")
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+def test_a_teacher_waits_out_a_full_disk_and_says_once_that_it_is_back(quintic, server, robot):
+    def allow_file_size(size):
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    def failed_writes():
+        with urllib.request.urlopen(f"{server.url}/metrics") as metrics:
+            return int(metrics.read().split(b"\nquintic_store_failures_total ")[1].split()[0])
+
+    server.kill()
+    server.command = ["sh", "-c", 'trap "" XFSZ; exec "$@"', "sh", *server.command]
+    server.start()
+    quintic.admin("create", "study", "--like", robot).ends()
+    allow_file_size(0)
+    teacher = quintic.teacher("simulate", robot)
+    wait_until(lambda: failed_writes() >= 6)
+    allow_file_size(resource.RLIM_INFINITY)
+    assert machine(teacher.json()["automaton"]) == quintic.minimal(robot)
+    assert teacher.err.count("connected to") == 1
