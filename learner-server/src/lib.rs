@@ -3,7 +3,10 @@
 //! This library is internal to the `quintic-server` binary and its tests. Start at [`Server`].
 //!
 //! From the inside out: `study` is the logic, with no I/O; `store` is the database; `runner` joins
-//! the two in one task for each study; [`Service`] checks roles and limits; `grpc` and `web` are shells over it.
+//! the two in one task for each study; `service` checks roles and limits; `grpc` and `web`
+//! are shells over it.
+
+#![doc(hidden)]
 
 mod access;
 mod clock;
@@ -28,10 +31,9 @@ mod test_postgres;
 #[path = "../tests/it/support/target.rs"]
 mod test_target;
 
-pub use access::Caller;
+use access::Caller;
 pub use error::Error;
 pub use options::Options;
 pub use server::Server;
-pub use service::Service;
+use service::Service;
 pub use store::{Copied, Database, copy_studies};
-pub use study::Progress;

@@ -87,11 +87,6 @@ impl Server {
         format!("{}://{}", if self.secure { "https" } else { "http" }, self.address)
     }
 
-    /// The same calls, with no transport.
-    pub fn service(&self) -> &Service {
-        &self.service
-    }
-
     /// Ends every stream and closes the database. It takes 3 s at the most.
     pub async fn shutdown(mut self) {
         self.health.set_not_serving::<grpc::Server>().await;

@@ -16,10 +16,12 @@ pub enum Error {
     #[error("the connection failed: {0}")]
     Transport(String),
     #[error("the handshake failed: {cause}; {advice}")]
+    #[non_exhaustive]
     Handshake { cause: String, advice: &'static str },
     #[error("the server answered: {}{}", .0.message(), advice(.0.code()))]
     Refused(Box<Status>),
     #[error("gave up after {} s without a server; at {address}, {last}", .waited.as_secs())]
+    #[non_exhaustive]
     GaveUp { waited: Duration, address: String, last: Box<Error> },
     #[error("the study {0:?} has been deleted")]
     Deleted(String),

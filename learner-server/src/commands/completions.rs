@@ -1,8 +1,8 @@
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use quintic_teacher::cli::print;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,7 +20,7 @@ impl Args {
             "quintic-server",
             &mut script,
         );
-        std::io::stdout().write_all(&script)?;
+        print(&String::from_utf8(script)?)?;
         Ok(ExitCode::SUCCESS)
     }
 }

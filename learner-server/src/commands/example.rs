@@ -7,6 +7,7 @@ use std::process::{ExitCode, Stdio};
 use quintic::Valuation;
 use quintic::proto::{CreateStudyRequest, Input, StudySettings};
 use quintic_server::{Options, Server};
+use quintic_teacher::Connection;
 use quintic_teacher::cli::print;
 use tokio::process::Command;
 
@@ -31,9 +32,10 @@ impl Args {
         let mut options = Options::ephemeral();
         options.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, self.port.unwrap_or(0)));
         let server = Server::start(options).await?;
-        let admin = server.service().authenticate(None).await?;
+        let mut client = Connection::new([server.url()]).client().await?;
         let request = CreateStudyRequest { name: NAME.into(), settings: Some(settings()) };
-        server.service().create_study(&admin, request).await?;
+        client.create_study(request).await?;
+        drop(client);
 
         let [label, watch] =
             ["label", "study"].map(|it| format!("{}/{it}?study={NAME}", server.url()));

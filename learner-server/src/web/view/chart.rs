@@ -1,4 +1,4 @@
-use crate::Progress;
+use crate::study::Progress;
 
 /// A count over time, as steps in a square of 100 by 100.
 pub struct Chart {
