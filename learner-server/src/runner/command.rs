@@ -97,6 +97,11 @@ impl Handle {
         .await
     }
 
+    /// Gives a replay of the log the time that any read would.
+    pub async fn await_replay(&self) -> Result<()> {
+        self.read(|_, _| ()).await
+    }
+
     /// Stores the events that `plan` comes up with, and counts them.
     pub async fn edit(
         &self,

@@ -30,8 +30,8 @@ impl Service {
         let _slot = (request.wait_ms > 0).then(|| self.stream_slot()).transpose()?;
         let deadline = Instant::now() + Duration::from_millis(request.wait_ms.into());
         let leave = request.leave;
-        // A read waits for a replay, during which an empty-handed reply would look like no work.
-        handle.read(|_, _| ()).await?;
+        // During a replay, an empty-handed reply would look like no work.
+        handle.await_replay().await?;
         handle
             .call(|reply| Command::Poll(Poll { seat, extend, release, leave, deadline, reply }))
             .await

@@ -158,6 +158,8 @@ impl Service {
         request: proto::CancelStudyRequest,
     ) -> Result<proto::CancelStudyResponse> {
         let handle = self.open_as_admin(caller, &request.name).await?;
+        // A cancelled study keeps its hypothesis, which one that has just been loaded lacks.
+        handle.await_replay().await?;
         handle.edit(Study::cancel).await?;
         Ok(proto::CancelStudyResponse { study: Some(describe(&handle).await?) })
     }

@@ -85,7 +85,7 @@ impl Study {
     }
 
     /// A teacher who could not tell may still find out, so only like answers count here.
-    fn has_had_say(&self, question: QuestionId, teacher: &str, claim: &Claim) -> bool {
+    pub(super) fn has_had_say(&self, question: QuestionId, teacher: &str, claim: &Claim) -> bool {
         let once_only = claim.abstains() || self.settings.voting().distinct_teachers;
         self.ledger.ballot(question).filter(|_| once_only).is_some_and(|ballot| {
             let mut this_round = ballot.votes_by(teacher).filter(|vote| vote.round == ballot.round);

@@ -9,6 +9,7 @@ mod desk;
 mod dispatch;
 mod edit;
 mod event;
+mod import;
 mod job;
 mod judge;
 mod ledger;
@@ -22,6 +23,7 @@ use quintic_engine::{Interrupt, Learner};
 
 use self::agenda::Agenda;
 use self::claim::Claim;
+pub use self::claim::check_length;
 pub use self::desk::{Desk, ReplicaId, Seat, SeatId, lease_ids};
 use self::event::Findings;
 pub use self::event::{Event, decode_page, encode_page};
@@ -108,6 +110,10 @@ impl Study {
                 let (question, _) = self.ledger.vote(id)?;
                 let before = self.verdict_id(question);
                 self.ledger.retract(id)?;
+                if self.verdict_id(question) != before && !matches!(self.phase, Phase::Cancelled) {
+                    // The hypothesis may rest on the answer.
+                    self.findings.automaton = None;
+                }
                 self.follow(question, before, false);
                 if matches!(self.phase, Phase::Contradictory(_)) {
                     self.restart();

@@ -37,11 +37,9 @@ impl Study {
             return;
         }
         match thought {
-            Thought::Ask { learner, batch, mut findings } => {
-                if findings.automaton.is_none() && learner.hypotheses() > 0 {
-                    findings.automaton = self.findings.automaton.take();
-                }
-                (self.learner, self.findings) = (Some(learner), findings);
+            Thought::Ask { learner, batch, findings } => {
+                self.findings = self.with_latest_hypothesis(findings);
+                self.learner = Some(learner);
                 self.ask(batch);
             }
             // A verdict that came in meanwhile may overturn the result.
@@ -55,6 +53,7 @@ impl Study {
                     }
                     Err(stop) => Phase::Failed(stop.to_string()),
                 };
+                let findings = self.with_latest_hypothesis(findings);
                 self.end(phase, findings);
             }
             Thought::Panicked(message) => self.end(Phase::Failed(message), self.findings.clone()),
@@ -72,6 +71,11 @@ impl Study {
     /// Whether the strategy is still catching up with the log, so that its state is not yet known.
     pub fn is_replaying(&self) -> bool {
         self.replaying
+    }
+
+    /// A replay can stop short of its first hypothesis, at a question that is being asked again.
+    fn with_latest_hypothesis(&mut self, findings: Findings) -> Findings {
+        Findings { automaton: findings.automaton.or(self.findings.automaton.take()), ..findings }
     }
 
     fn ask(&mut self, batch: Vec<(QuestionId, Question)>) {

@@ -18,6 +18,7 @@ use super::session::Visit;
 use super::studies::Paging;
 use super::view::{Chart, Overview, Picture, Statement};
 use crate::Error;
+use crate::study::check_length;
 
 const LATEST_ANSWERS: u32 = 8;
 const ANSWERS_PER_PAGE: u32 = 100;
@@ -93,6 +94,7 @@ pub struct Typed {
 pub async fn value(visit: Visit, Query(Typed { word }): Query<Typed>) -> Reply<String> {
     let automaton = hypothesis(&visit.get_study().await?)?;
     let word = report::parse_word(automaton.signature().inputs(), word.trim())?;
+    check_length(automaton.signature(), &word)?;
     off_the_runtime(move || automaton.value(&word).to_string()).await
 }
 

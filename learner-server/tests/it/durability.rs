@@ -88,6 +88,22 @@ async fn an_answer_that_arrives_during_a_replay_is_kept() {
 }
 
 #[tokio::test]
+async fn a_study_that_is_cancelled_after_a_restart_keeps_its_hypothesis() {
+    let (folder, target) = (tempfile::tempdir().unwrap(), random_target(4, 2));
+    let on_disk = || start(|options| options.db = Database::File(database_in(&folder).into()));
+    let (server, remote) = on_disk().await;
+    remote.create(settings_for(&target)).await.unwrap();
+    let compare = |question: &Question| is_preference(question).then(|| truth(&target, question));
+    let hypothesis = remote.teach_while("ann", compare).await.automaton;
+    assert!(hypothesis.is_some());
+    drop(remote);
+    server.shutdown().await;
+
+    let (_server, remote) = on_disk().await;
+    assert_eq!(remote.cancel().await.unwrap().automaton, hypothesis);
+}
+
+#[tokio::test]
 async fn an_unusable_database_is_refused_with_its_cause() {
     let folder = tempfile::tempdir().unwrap();
     let refusal = |database: &str| {

@@ -115,8 +115,12 @@ async fn counterexamples() {
         (&discounted, (1, "-1".to_owned()), (834, "-1".to_owned()), "digits in the exact value"),
     ];
     for (target, (length, value), (long, large), phrase) in cases {
-        let (_server, remote) = start_study(target, |_| {}).await;
+        let (server, remote) = start_study(target, |_| {}).await;
         let question = hypothesis(&remote, target).await;
+        if long > length {
+            let typed = format!("GET /study/value?study=study&word={}", "a+".repeat(long));
+            assert!(http(server.address(), &typed, "").await.contains(phrase));
+        }
         let answers = vec![
             refute(&question, &vec!["a"; long], &large),
             refute(&question, &vec!["a"; length], &value),

@@ -189,3 +189,55 @@ async fn retracting_from_a_learned_study_asks_only_that_question() {
     assert!(is_learned(&study, &target));
     assert_eq!(study.stats.unwrap().answers, answers + 1);
 }
+
+#[tokio::test]
+async fn the_hypothesis_outlasts_asking_again_but_not_a_retraction() {
+    let target = random_target(4, 2);
+    let (_server, remote) = start_study(&target, |_| {}).await;
+    let first = remote.lease_one("ann").await;
+    let learned = remote.teach("ann", &target).await;
+
+    // A value that overturns the first preference, which comes before any hypothesis.
+    let mut record = remote.answers().await.remove(0);
+    let Some(answer_record::Kind::Preference(pair)) = record.kind else { panic!() };
+    assert_eq!(pair.left.as_ref().unwrap().symbols.len(), 0);
+    let same_as_start = pair.preference() == Preference::Equal;
+    let start = target.value(&[]);
+    let value = if same_as_start { start + quintic::parse_value("1").unwrap() } else { start };
+    let claim = Some(counterexample_record::Claim::Value(value.to_string()));
+    let rival = CounterexampleRecord { word: pair.right, claim };
+    record.kind = Some(answer_record::Kind::Counterexample(rival));
+    remote.import(vec![record]).await.unwrap();
+    assert_eq!(remote.lease_one("ann").await.id, first.id);
+    assert!(remote.study().await.automaton.is_some());
+
+    remote.retract(Target::Teacher("ann".into())).await.unwrap();
+    assert!(learned.automaton.is_some() && remote.study().await.automaton.is_none());
+}
+
+#[tokio::test]
+async fn votes_that_come_back_through_another_study_count_once() {
+    let (_server, remote) = one_question(4, false).await;
+    cast(&remote, "ann", Preference::Left).await;
+    let own = remote.answers().await.remove(0);
+    let renumbered = |id| AnswerRecord { id, ..own.clone() };
+    assert_eq!(remote.import(vec![renumbered(7)]).await.unwrap().imported, 0);
+    // A quick teacher can vote twice in a millisecond.
+    assert_eq!(remote.import(vec![renumbered(7), renumbered(8)]).await.unwrap().imported, 1);
+    assert_eq!(remote.import(vec![renumbered(3), renumbered(4)]).await.unwrap().imported, 0);
+}
+
+#[tokio::test]
+async fn imported_votes_must_be_of_distinct_teachers_too() {
+    let (_server, remote) = one_question(3, true).await;
+    cast(&remote, "ann", Preference::Left).await;
+    let own = remote.answers().await.remove(0);
+    let votes = (10..).zip(["ann", "bob", "bob"]).map(|(id, teacher)| AnswerRecord {
+        id,
+        teacher: teacher.into(),
+        time: String::new(),
+        ..own.clone()
+    });
+    assert_eq!(remote.import(votes.collect()).await.unwrap().imported, 1);
+    assert_eq!(remote.stats().await.open_questions, 1);
+}
