@@ -11,6 +11,7 @@ mod loops;
 mod machine;
 mod pin;
 mod probe;
+mod reconcile;
 mod refine;
 mod rivals;
 mod rulers;
@@ -18,6 +19,7 @@ mod sketch;
 mod table;
 mod targets;
 mod test;
+mod tight;
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;

@@ -6,16 +6,21 @@
 
 use std::cmp::Reverse;
 
-use ::quintic::Letter;
+use ::quintic::{Letter, Word};
+use rand::RngExt;
+use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
 use super::Sift;
 use super::close::Cell;
 use super::machine::Edge;
 use super::test::Test;
+use super::tight::{DEEP_SUFFIX, Look};
 
 /// About how many questions it saves to find a state without analysing a counterexample.
 const REWARD: usize = 2;
+/// The most states whose edges one deep probe tests.
+const PROBED_STATES: usize = 24;
 
 pub(super) struct Probes {
     /// The questions that probes may still waste.
@@ -62,6 +67,33 @@ impl Sift<'_> {
             }
         }
         !probes.is_empty()
+    }
+
+    /// Puts a random test to the edges into each of some states. Returns whether one was wrong.
+    pub(super) async fn probe_deeply(&mut self) -> bool {
+        let mut crowds: Vec<_> = self.table.machine.entering().into_iter().enumerate().collect();
+        crowds.retain(|(_, edges)| edges.len() > 1);
+        crowds.shuffle(&mut self.rng);
+        let mut cells = Vec::new();
+        for (state, edges) in crowds.into_iter().take(PROBED_STATES) {
+            let letters = self.table.machine.letters();
+            let suffix: Word = (0..self.rng.random_range(2..=DEEP_SUFFIX))
+                .map(|_| self.rng.random_range(letters.clone()))
+                .collect();
+            if let Some(test) = self.tight_tests(state, &suffix, Look::Deep).pop() {
+                let test = self.table.register(test);
+                cells.extend(edges.into_iter().map(|edge| (edge, test)));
+            }
+        }
+        self.fill(&cells, Vec::new()).await;
+        let table = &self.table;
+        let is_wrong =
+            |edge| table.machine.target(edge).is_some_and(|state| !table.may_reach(edge, state));
+        let has_found = cells.iter().any(|&(edge, _)| is_wrong(edge));
+        if has_found {
+            (self.covers, self.refutations) = (None, 0);
+        }
+        has_found
     }
 
     /// The edges worth probing into each state, most crowded state first.

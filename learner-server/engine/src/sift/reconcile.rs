@@ -1,0 +1,79 @@
+//! Turns a prefix that differs from its supposed state into an edge that is apart from its target,
+//! by Rivest and Schapire's binary search.
+
+use std::cmp::Ordering;
+
+use ::quintic::Letter;
+
+use super::Sift;
+use super::test::Test;
+use crate::Stop;
+
+impl Sift<'_> {
+    pub(super) async fn outcome(&self, prefix: &[Letter], test: &Test) -> Ordering {
+        self.compare(vec![test.after(prefix)]).await[0]
+    }
+
+    /// Corrects edges along a prefix until the state that it reaches agrees with it on a test.
+    pub(super) async fn reconcile(&mut self, prefix: &[Letter], test: &Test) -> Result<bool, Stop> {
+        let outcome = self.outcome(prefix, test).await;
+        let mut has_corrected = false;
+        while let Some((cut, theirs)) = self.wrong_step(prefix, test, outcome).await {
+            let edge = self.table.machine.run(prefix)[cut];
+            let Some(target) = self.table.machine.target(edge) else { break };
+            let states = self.table.machine.states().len();
+            let was_hinted = self.table.candidates(edge).len() > 1;
+            let test = self.table.register(test.delayed(&prefix[cut..]));
+            self.table.record(self.table.machine.entry(target), test, theirs);
+            self.table.record(edge, test, outcome);
+            if self.table.may_reach(edge, target) {
+                return Err(Stop::Failed("a test gave two outcomes for one word".into()));
+            }
+            (self.covers, self.refutations, has_corrected) = (None, 0, true);
+            self.close(Some(prefix).filter(|_| self.is_sparse)).await?;
+            if was_hinted
+                && self.table.machine.target(edge).is_some_and(|state| {
+                    state < states
+                        && self.beliefs[self.table.machine.entry(state)] != self.beliefs[edge]
+                })
+            {
+                self.misled += 1;
+            }
+        }
+        Ok(has_corrected)
+    }
+
+    /// A length at which swapping the start of the prefix for its access word changes the outcome
+    /// of a test, though one letter less does not; and the outcome that it changes to.
+    async fn wrong_step(
+        &self,
+        prefix: &[Letter],
+        test: &Test,
+        outcome: Ordering,
+    ) -> Option<(usize, Ordering)> {
+        let machine = &self.table.machine;
+        let run = machine.run(prefix);
+        let cuts: Vec<usize> =
+            (0..run.len()).filter(|&cut| cut == 0 || !machine.is_firm(run[cut])).collect();
+        let swapped = |cut: usize| {
+            Some([&machine.access(machine.target(run[cut])?), &prefix[cut..]].concat())
+        };
+
+        let (mut agrees, mut differs) = (0, cuts.len() - 1);
+        let mut theirs = self.outcome(&swapped(cuts[differs])?, test).await;
+        if theirs == outcome {
+            return None;
+        }
+        // Galloping back from the end finds a late step first, and so a short test.
+        let mut stride = 1;
+        while differs - agrees > 1 {
+            let middle = differs.saturating_sub(stride).max(agrees.midpoint(differs));
+            match self.outcome(&swapped(cuts[middle])?, test).await {
+                same if same == outcome => agrees = middle,
+                other => (differs, theirs) = (middle, other),
+            }
+            stride = stride.saturating_mul(2);
+        }
+        Some((cuts[differs], theirs))
+    }
+}
