@@ -31,7 +31,7 @@ pub struct JoinFlags {
     /// Leave a question to others after this long on it [default: never, or 600 for `ask`]
     #[arg(long, value_name = "N")]
     pub hold_seconds: Option<u64>,
-    /// Fail after this long without a server [default: 30 to join, then never]
+    /// Fail after this long without a working server [default: 30 to join, then never]
     #[arg(long, value_name = "N")]
     give_up_seconds: Option<u64>,
     #[command(flatten)]

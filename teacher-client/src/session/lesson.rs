@@ -135,7 +135,6 @@ impl Lesson {
     async fn join(&mut self, server: &Server) -> Result<Link, Error> {
         let settings = self.session.settings.as_ref().filter(|_| self.joined.is_none());
         let link = Link::open(server, &self.session.join, settings).await?;
-        self.retry.joined();
         // A server with a full disk lets teachers join, so answers in hand are the real test.
         if self.desk.unacknowledged() == 0 {
             self.note_recovery(server);

@@ -59,8 +59,8 @@ impl Session {
         self
     }
 
-    /// Fails after this long without a server. By default a session tries for 30 seconds to join,
-    /// and once it has joined it never gives up.
+    /// Fails after this long without a server that takes its answers. By default a session tries
+    /// for 30 seconds to join, and once it has joined it never gives up.
     pub fn give_up_after(self, outage: Duration) -> Self {
         Self { give_up_after: Some(outage), ..self }
     }

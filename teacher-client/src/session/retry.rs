@@ -12,27 +12,21 @@ const WARN_EVERY: Duration = Duration::from_secs(10);
 /// Paces the attempts to reach a server, and the warnings about them.
 pub(super) struct Retry {
     pause: Duration,
+    /// The first failure since the server was last seen to work.
     down_since: Option<Instant>,
     warned: Option<Instant>,
-    /// Whether anything has failed since the server was last seen to work.
-    troubled: bool,
     jitter: Xoshiro256PlusPlus,
 }
 
 impl Retry {
     pub fn new() -> Self {
         let jitter = rng_for(Instant::now());
-        Self { pause: FIRST_PAUSE, down_since: None, warned: None, troubled: false, jitter }
+        Self { pause: FIRST_PAUSE, down_since: None, warned: None, jitter }
     }
 
-    /// Ends the outage.
-    pub fn joined(&mut self) {
-        self.down_since = None;
-    }
-
-    /// Notes that the server works, and says whether that is news.
+    /// Notes that the server works, and says whether that ends an outage.
     pub fn recovered(&mut self) -> bool {
-        std::mem::take(&mut self.troubled)
+        self.down_since.take().is_some()
     }
 
     /// Only an acknowledgement shortens the pauses: a server with a full disk lets teachers join.
@@ -42,7 +36,6 @@ impl Retry {
 
     /// Notes a failure, and returns how long the outage has lasted.
     pub fn failed(&mut self) -> Duration {
-        self.troubled = true;
         self.down_since.get_or_insert_with(Instant::now).elapsed()
     }
 

@@ -103,22 +103,36 @@ def test_tls_to_a_plain_server(commands, server, robot, identity):
     commands.teacher("simulate", robot, "--ca-cert", authority).fails("starts with http://")
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
-def test_a_teacher_waits_out_a_full_disk_and_says_once_that_it_is_back(quintic, server, robot):
-    def allow_file_size(size):
-        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+def allow_file_size(server, size):
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
-    def failed_writes():
-        with urllib.request.urlopen(f"{server.url}/metrics") as metrics:
-            return int(metrics.read().split(b"\nquintic_store_failures_total ")[1].split()[0])
 
+@pytest.fixture
+def full_disk(quintic, server, robot):
+    """The server has a study, and cannot write."""
+    if not hasattr(resource, "prlimit"):
+        pytest.skip("needs Linux")
     server.kill()
     server.command = ["sh", "-c", 'trap "" XFSZ; exec "$@"', "sh", *server.command]
     server.start()
     quintic.admin("create", "study", "--like", robot).ends()
-    allow_file_size(0)
+    allow_file_size(server, 0)
+
+
+def test_a_teacher_gives_up_on_a_full_disk_when_told_to(quintic, robot, full_disk):
+    failed = quintic.teacher("simulate", robot, "--give-up-seconds", 1).fails("gave up after")
+    assert "the database failed" in failed.err
+
+
+def test_a_teacher_waits_out_a_full_disk_and_says_once_that_it_is_back(
+    quintic, server, robot, full_disk
+):
+    def failed_writes():
+        with urllib.request.urlopen(f"{server.url}/metrics") as metrics:
+            return int(metrics.read().split(b"\nquintic_store_failures_total ")[1].split()[0])
+
     teacher = quintic.teacher("simulate", robot)
     wait_until(lambda: failed_writes() >= 6)
-    allow_file_size(resource.RLIM_INFINITY)
+    allow_file_size(server, resource.RLIM_INFINITY)
     assert machine(teacher.json()["automaton"]) == quintic.minimal(robot)
     assert teacher.err.count("connected to") == 1
