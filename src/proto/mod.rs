@@ -1,4 +1,4 @@
-//! The `quintic.v1` protocol: messages, gRPC stubs and their proto3 JSON form.
+//! The messages of the `quintic.v1` protocol, and their proto3 JSON form.
 //!
 //! Messages gain fields over time, so build them with `..Default::default()`.
 
@@ -11,6 +11,9 @@ mod generated {
 }
 
 pub use generated::*;
+// The stubs change with each version of tonic, so they are no part of the stable API.
+#[doc(hidden)]
+pub use generated::{learner_service_client, learner_service_server};
 
 /// The encoded `FileDescriptorSet` of the protocol, for gRPC reflection.
 pub const FILE_DESCRIPTOR_SET: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

@@ -18,8 +18,10 @@ pub enum Error {
     #[error("the handshake failed: {cause}; {advice}")]
     #[non_exhaustive]
     Handshake { cause: String, advice: &'static str },
-    #[error("the server answered: {}{}", .0.message(), advice(.0.code()))]
-    Refused(Box<Status>),
+    /// `code` is the number of the gRPC status.
+    #[error("the server answered: {message}{}", advice(Code::from(*.code)))]
+    #[non_exhaustive]
+    Refused { code: i32, message: String },
     #[error("gave up after {} s without a server; at {address}, {last}", .waited.as_secs())]
     #[non_exhaustive]
     GaveUp { waited: Duration, address: String, last: Box<Error> },
@@ -51,9 +53,9 @@ fn advice(code: Code) -> &'static str {
 
 impl Error {
     /// The status code, if the server itself refused.
-    pub fn code(&self) -> Option<Code> {
+    pub(crate) fn code(&self) -> Option<Code> {
         match self {
-            Self::Refused(status) => Some(status.code()),
+            Self::Refused { code, .. } => Some(Code::from(*code)),
             _ => None,
         }
     }
@@ -77,12 +79,13 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
 impl From<Status> for Error {
     fn from(status: Status) -> Self {
         // Only a status made on this side of the wire has a source.
         match status.source() {
             Some(source) => Self::transport(source),
-            None => Self::Refused(Box::new(status)),
+            None => Self::Refused { code: status.code().into(), message: status.message().into() },
         }
     }
 }

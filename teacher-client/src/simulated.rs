@@ -10,7 +10,7 @@ use crate::seed::{rng_for, shape};
 use crate::{BoxError, Teacher, Verdict};
 
 /// What comes with a counterexample.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Feedback {
     /// The word and its true value.
     #[default]

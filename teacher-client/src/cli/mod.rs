@@ -19,7 +19,7 @@ use clap::ValueEnum;
 pub use connection::ConnectionFlags;
 pub use outcome::OutcomeFlags;
 pub use signature::SignatureFlags;
-pub use simulation::{Counterexamples, FlawFlags, SimulationFlags};
+pub use simulation::{Counterexamples, FeedbackKind, FlawFlags, SimulationFlags};
 pub use study::{BudgetFlags, Equivalence, Objective, Strategy, StudyFlags};
 pub use target::{ReadFlags, ValuationFlags, ValuationKind};
 

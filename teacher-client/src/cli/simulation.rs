@@ -10,6 +10,13 @@ use crate::{Feedback, Simulated};
 const PIPELINE: u32 = 256;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum FeedbackKind {
+    #[default]
+    Strong,
+    Weak,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Counterexamples {
     #[default]
     Shortest,
@@ -23,7 +30,7 @@ pub struct SimulationFlags {
     /// Whether a counterexample comes with its value (strong) or without (weak)
     #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     #[arg(value_name = "strong|weak")]
-    pub feedback: Feedback,
+    pub feedback: FeedbackKind,
     /// Which counterexamples to give
     #[arg(long, value_enum, default_value_t)]
     pub counterexample: Counterexamples,
@@ -50,8 +57,12 @@ impl SimulationFlags {
             Counterexamples::DepthFirst => Search::DepthFirst,
             Counterexamples::Random => Search::Random(seed),
         };
+        let feedback = match self.feedback {
+            FeedbackKind::Strong => Feedback::Strong,
+            FeedbackKind::Weak => Feedback::Weak,
+        };
         Simulated::new(target)
-            .feedback(self.feedback)
+            .feedback(feedback)
             .counterexamples(search)
             .delay(Duration::from_millis(self.flaws.delay_ms))
             .noise(self.flaws.noise, rng_for((seed, name)).random())

@@ -1,7 +1,7 @@
 use clap::ValueEnum;
-use quintic_teacher::Feedback;
 use quintic_teacher::cli::{
-    Counterexamples, Objective, SimulationFlags, Strategy, StudyFlags, ValuationKind, spelling,
+    Counterexamples, FeedbackKind, Objective, SimulationFlags, Strategy, StudyFlags, ValuationKind,
+    spelling,
 };
 
 use super::targets::Target;
@@ -17,7 +17,7 @@ pub struct VariantFlags {
     objective: Vec<Objective>,
     /// What comes with a counterexample [default: strong]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    feedback: Vec<Feedback>,
+    feedback: Vec<FeedbackKind>,
     /// Which counterexamples to give [default: shortest]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     counterexample: Vec<Counterexamples>,
@@ -65,7 +65,7 @@ impl VariantFlags {
         let strategy = if tunes_quintic { Strategy::Quintic } else { Strategy::Sift };
         let search = if paper { Counterexamples::DepthFirst } else { Counterexamples::Shortest };
         let searches = chosen(&self.counterexample, false, search);
-        let feedbacks = chosen(&self.feedback, paper, Feedback::Strong);
+        let feedbacks = chosen(&self.feedback, paper, FeedbackKind::Strong);
         let objectives = chosen(&self.objective, paper, Objective::Ve);
 
         let mut variants = Vec::new();
@@ -112,7 +112,7 @@ fn variant(
     simulation: SimulationFlags,
     name_the_search: bool,
 ) -> Variant {
-    let feedback = if simulation.feedback == Feedback::Strong { "S" } else { "W" };
+    let feedback = if simulation.feedback == FeedbackKind::Strong { "S" } else { "W" };
     let mut name = format!("{} {feedback}", spelling(&strategy));
     if let Some(objective) = &objective {
         name += &format!("-{}", spelling(objective).to_uppercase());
