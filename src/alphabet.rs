@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use crate::error::{Error, excerpt, within};
-use crate::limits::{MAX_INPUTS, MAX_SYMBOL_BYTES, MAX_WORD_LENGTH};
+use crate::limits::{MAX_INPUTS, MAX_SYMBOL_BYTES};
 
 /// An input symbol, as its position in an [`Alphabet`].
 pub type Letter = u16;
@@ -58,10 +58,7 @@ impl Alphabet {
             let known = self.letters.get(name).copied();
             known.ok_or_else(|| Error::UnknownSymbol(excerpt(name)))
         };
-        let word = symbols.into_iter().map(|name| letter(name.as_ref()));
-        let word = word.collect::<Result<Word, Error>>()?;
-        within("symbols in a word", word.len(), MAX_WORD_LENGTH)?;
-        Ok(word)
+        symbols.into_iter().map(|name| letter(name.as_ref())).collect()
     }
 
     /// The names of a word's symbols. Panics if a letter is not from this alphabet.

@@ -6,7 +6,7 @@ pub const MAX_INPUTS: usize = 4096;
 pub const MAX_OUTPUTS: usize = 1024;
 /// The most bytes in a symbol's name.
 pub const MAX_SYMBOL_BYTES: usize = 256;
-/// The most symbols in a word.
+/// The most symbols in a counterexample. A question may extend one.
 pub const MAX_WORD_LENGTH: usize = 10_000;
 /// The most digits in the numerator or denominator of an output or a discount.
 pub const MAX_LABEL_DIGITS: usize = 64;

@@ -162,8 +162,8 @@ fn bad_alphabets_and_words_are_refused() {
 
     let inputs = numbered(MAX_INPUTS).unwrap();
     assert_eq!(inputs.word(["7", "x"]), Err(Error::UnknownSymbol("x".into())));
-    assert_eq!(inputs.word(vec!["7"; MAX_WORD_LENGTH]), Ok(vec![7; MAX_WORD_LENGTH]));
-    assert!(matches!(inputs.word(vec!["7"; MAX_WORD_LENGTH + 1]), Err(Error::OverLimit { .. })));
+    // A question may extend the longest counterexample, and teachers must be able to read it.
+    assert_eq!(inputs.word(vec!["7"; MAX_WORD_LENGTH + 1]), Ok(vec![7; MAX_WORD_LENGTH + 1]));
 }
 
 #[test]

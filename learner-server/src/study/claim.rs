@@ -6,13 +6,13 @@ use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
-use quintic::{Alphabet, Automaton, Signature, Valuation, Value, Word, parse_value};
+use quintic::{Alphabet, Automaton, Letter, Signature, Valuation, Value, Word, parse_value};
 use quintic_engine::{Fact, Pair};
 
 use super::question::{Question, spell};
 use super::settings::known;
 use crate::error::{Error, Result};
-use crate::limits::within;
+use crate::limits::{ROOM_IN_QUESTIONS, within};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Claim {
@@ -169,8 +169,18 @@ fn refutation(hypothesis: &Automaton, counterexample: &proto::Counterexample) ->
 }
 
 /// Refuses a word that is too long, or whose exact value could be, before that is worked out.
-pub fn check_length(signature: &Signature, word: &[quintic::Letter]) -> Result<()> {
-    within("symbols in a word", word.len(), MAX_WORD_LENGTH)?;
+pub fn check_length(signature: &Signature, word: &[Letter]) -> Result<()> {
+    check_length_with_room(signature, word, 1)
+}
+
+/// Strategies extend counterexamples, so an export may compare longer words than a teacher may send.
+pub fn check_pair_length(signature: &Signature, pair: &Pair) -> Result<()> {
+    check_length_with_room(signature, pair.left(), ROOM_IN_QUESTIONS)?;
+    check_length_with_room(signature, pair.right(), ROOM_IN_QUESTIONS)
+}
+
+fn check_length_with_room(signature: &Signature, word: &[Letter], room: usize) -> Result<()> {
+    within("symbols in a word", word.len(), room * MAX_WORD_LENGTH)?;
     let bits = |factor: &Value| (factor.numer().bits() + factor.denom().bits()) as usize;
     let bits_a_step = match signature.valuation() {
         Valuation::DiscountedSum(gamma) => bits(gamma),
@@ -178,17 +188,11 @@ pub fn check_length(signature: &Signature, word: &[quintic::Letter]) -> Result<(
         Valuation::Sum | Valuation::Classification => 0,
     };
     let digits = (bits_a_step * word.len()) * 3 / 10;
-    within("digits in the exact value of a word", digits, MAX_NUMBER_LENGTH)
+    within("digits in the exact value of a word", digits, room * MAX_NUMBER_LENGTH)
 }
 
-/// Reads a word of any length, since a strategy may extend a counterexample that is at the limit.
 fn read_word(inputs: &Alphabet, word: &Option<proto::Word>) -> Result<Word> {
-    let symbols = &word.as_ref().ok_or_else(|| missing("word"))?.symbols;
-    let mut letters = Word::with_capacity(symbols.len());
-    for part in symbols.chunks(MAX_WORD_LENGTH) {
-        letters.extend(inputs.word(part)?);
-    }
-    Ok(letters)
+    Ok(inputs.word(&word.as_ref().ok_or_else(|| missing("word"))?.symbols)?)
 }
 
 fn read_value(text: &str) -> Result<Value> {

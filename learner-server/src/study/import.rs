@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Study;
 use super::ballot::Vote;
-use super::claim::{Claim, check_length};
+use super::claim::{Claim, check_length, check_pair_length};
 use super::event::{Event, StoredAnswer};
 use super::question::QuestionId;
 use crate::clock::{self, Millis};
@@ -68,8 +68,7 @@ impl Study {
                 QuestionId::of_hypothesis(&hypothesis.minimise())
             }
             Claim::Fact(Fact::Preference(pair, _)) | Claim::CannotCompare(pair) => {
-                check_length(signature, pair.left())?;
-                check_length(signature, pair.right())?;
+                check_pair_length(signature, pair)?;
                 QuestionId::of_pair(pair, signature.inputs())
             }
             // The hypothesis that it refuted is not known, so the fact stands for its own question.

@@ -100,6 +100,17 @@ async fn teaching() {
     assert_edge(10_000, async |n| remote.submit("ann", vec![Answer::default(); n]).await).await;
     let withdrawn = AnswerRecord { retracted: true, ..Default::default() };
     assert_edge(10_000, async |n| remote.import(vec![withdrawn.clone(); n]).await).await;
+    assert_edge(40_000, async |n| {
+        let kind = Some(answer_record::Kind::Preference(PreferenceRecord {
+            left: Some(Word { symbols: vec!["a".into(); n] }),
+            right: Some(Word::default()),
+            preference: Preference::CannotTell.into(),
+        }));
+        remote
+            .import(vec![AnswerRecord { teacher: "ann".into(), kind, ..Default::default() }])
+            .await
+    })
+    .await;
 }
 
 #[tokio::test]
