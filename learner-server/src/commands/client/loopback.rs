@@ -1,11 +1,14 @@
 use anyhow::Context;
 use quintic::Automaton;
-use quintic::proto::{CancelStudyRequest, DeleteStudyRequest, Study, StudySettings, StudyState};
+use quintic::proto::{
+    CancelStudyRequest, DeleteStudyRequest, GetStudyRequest, Study, StudySettings, StudyState,
+};
 use quintic_server::{Options, Server};
 use quintic_teacher::cli::SimulationFlags;
 use quintic_teacher::cli::progress::{Poll, Progress};
 use quintic_teacher::{Connection, Error, Session};
 use tokio::task::JoinSet;
+use tonic::Code;
 
 pub const TEACHER_NAME: &str = "simulated";
 pub const MAX_TEACHERS: i64 = 256;
@@ -73,8 +76,14 @@ impl Loopback {
 
     /// Stops the study, and returns it with what it has cost so far.
     pub async fn cancel(&self) -> anyhow::Result<Study> {
-        let request = CancelStudyRequest { name: STUDY.into() };
-        let response = self.connection.client().await?.cancel_study(request).await;
+        let mut client = self.connection.client().await?;
+        // One that was learned at the last moment refuses, and has stopped already.
+        if let Err(status) = client.cancel_study(CancelStudyRequest { name: STUDY.into() }).await
+            && status.code() != Code::FailedPrecondition
+        {
+            return Err(Error::from(status).into());
+        }
+        let response = client.get_study(GetStudyRequest { name: STUDY.into() }).await;
         response.map_err(Error::from)?.into_inner().study.context("the server sent no study")
     }
 
