@@ -70,7 +70,8 @@ pub fn count(number: usize, noun: &str) -> String {
 fn questions(study: &Study) -> String {
     let stats = study.stats.unwrap_or_default();
     let (preference, equivalence) = (stats.preference_queries, stats.equivalence_queries);
-    format!("{preference} preference and {equivalence} equivalence queries")
+    let noun = if equivalence == 1 { "query" } else { "queries" };
+    format!("{preference} preference and {equivalence} equivalence {noun}")
 }
 
 pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {

@@ -45,9 +45,11 @@ class Result(Automaton):
     equivalence_queries: int
 
     def __str__(self) -> str:
+        states = "state" if len(self.states) == 1 else "states"
+        queries = "query" if self.equivalence_queries == 1 else "queries"
         return (
-            f"{len(self.states)} states from {self.preference_queries} preference and "
-            f"{self.equivalence_queries} equivalence queries, {self.assurance}"
+            f"{len(self.states)} {states} from {self.preference_queries} preference and "
+            f"{self.equivalence_queries} equivalence {queries}, {self.assurance}"
         )
 
 

@@ -121,11 +121,7 @@ impl Command {
                 let settings = signature.settings(&study)?;
                 let settings = settings.context("give --inputs and --outputs, or --like FILE")?;
                 let export = answers.map(answers::Export::read).transpose()?;
-                let mut remote = at.reach().await?;
-                remote.create(settings).await?;
-                if let Some(export) = export {
-                    remote.import(export).await?;
-                }
+                at.reach().await?.create(settings, export).await?;
             }
             Self::List { json, connection } => {
                 studies::list(connection.connection()?.client().await?, json).await?;

@@ -8,13 +8,21 @@ use quintic::proto::{
 use quintic_teacher::Client;
 use quintic_teacher::cli::{BudgetFlags, print, report};
 
+use super::answers::Export;
 use super::{Remote, reply};
 use crate::commands::client::columns::Columns;
 
 impl Remote {
-    pub async fn create(&mut self, settings: StudySettings) -> anyhow::Result<()> {
+    pub async fn create(
+        &mut self,
+        settings: StudySettings,
+        seed: Option<Export>,
+    ) -> anyhow::Result<()> {
         let request = CreateStudyRequest { name: self.name.clone(), settings: Some(settings) };
-        announce(reply(self.client.create_study(request).await)?.study)
+        let created = reply(self.client.create_study(request).await)?.study;
+        let Some(export) = seed else { return announce(created) };
+        self.import(export).await.context("the study is created, but not seeded in full")?;
+        announce(Some(self.get().await?))
     }
 
     pub async fn get(&mut self) -> anyhow::Result<Study> {
