@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 CARGO_TARGET_DIR ?= target
+BUILD_PROFILE ?= release
+BINARIES := $(CARGO_TARGET_DIR)/$(BUILD_PROFILE:dev=debug)
 PIP := .venv/bin/pip install --quiet --disable-pip-version-check --no-compile
 PACKAGE := teacher-client/python
 PROTOCOL := $(wildcard proto/quintic/v1/*.proto)
@@ -10,14 +12,14 @@ PROTOCOL := $(wildcard proto/quintic/v1/*.proto)
 
 # Both binaries, in target/release.
 build: z3
-	cargo build --release --locked
+	cargo build --profile $(BUILD_PROFILE) --locked
 
 demo: build
-	$(CARGO_TARGET_DIR)/release/quintic-server learn examples/delivery-robot.json
+	$(BINARIES)/quintic-server learn examples/delivery-robot.json
 
 # A small study to answer in the browser.
 example: build
-	$(CARGO_TARGET_DIR)/release/quintic-server example
+	$(BINARIES)/quintic-server example
 
 # Tests that need a missing program, such as Chromium, are skipped.
 test: z3 .venv/test-tools
@@ -35,7 +37,7 @@ dist: archive wheel
 
 # Both binaries, the Z3 library and shell completions, in dist/.
 archive: build
-	$(PYTHON) scripts/archive.py $(CARGO_TARGET_DIR)/release dist
+	$(PYTHON) scripts/archive.py $(BINARIES) dist
 
 # The Python package's source distribution, and the wheel built from it, in dist/.
 wheel: .venv/test-tools

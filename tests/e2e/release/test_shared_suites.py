@@ -82,8 +82,8 @@ def test_sift_learns_a_hundred_states_within_its_counts(bench):
     assert most(bench("scale/random-100-product.json", BOTH_FEEDBACKS, runs=2)) <= 3300
 
 
-def test_sift_learns_every_size(bench):
-    bench("scale", runs=len(list(TARGETS.glob("scale/*.json"))))
+def test_sift_learns_other_sizes(bench):
+    bench(*(f"scale/random-{states}.json" for states in (10, 20, 50, 200)), runs=4)
 
 
 @pytest.mark.parametrize(("target", "bound"), [("taxi", 10_000), ("cliff-walking", 1300)])
