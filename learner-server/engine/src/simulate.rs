@@ -1,6 +1,8 @@
 //! Teaches a learner in-process, for tests. The learner itself sees only the answers.
 
-use ::quintic::{Automaton, Search};
+use ::quintic::{Automaton, Letter, Search, Word};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use crate::{Fact, Learned, Learner, Step, Stop};
 
@@ -13,6 +15,8 @@ pub struct Simulation<'a> {
     pub strong_feedback: bool,
     /// Which counterexamples to give.
     pub search: Search,
+    /// How many random symbols to add to a counterexample, or to give in its place.
+    pub padding: usize,
 }
 
 /// How a simulated study went.
@@ -65,6 +69,7 @@ impl Simulation<'_> {
             search => search,
         };
         let word = self.target.counterexample(hypothesis, search)?;
+        let word = self.pad(&word, hypothesis, round).unwrap_or(word);
         Some(if self.strong_feedback {
             let value = self.target.value(&word);
             Fact::Value(word, value)
@@ -72,5 +77,19 @@ impl Simulation<'_> {
             let value = hypothesis.value(&word);
             Fact::NotValue(word, value)
         })
+    }
+
+    /// A counterexample that does not end at the step that is wrong.
+    fn pad(&self, word: &[Letter], hypothesis: &Automaton, round: u64) -> Option<Word> {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(round);
+        let letters = self.target.signature().inputs().size() as Letter;
+        let starts = [&[], word].into_iter().flat_map(|start| [start; 20]);
+        starts
+            .filter(|_| self.padding > 0)
+            .map(|start| {
+                let tail = (0..self.padding).map(|_| rng.random_range(0..letters));
+                start.iter().copied().chain(tail).collect::<Word>()
+            })
+            .find(|word| self.target.value(word) != hypothesis.value(word))
     }
 }

@@ -45,21 +45,29 @@ impl Sift<'_> {
         if let Some(covers) = self.covers.as_ref().filter(|_| !is_new_conflict) {
             // Copies are a dear way to explain states that some test can tell apart after all.
             let is_due = covers.rejected() >= 16 && covers.rejected().is_power_of_two();
-            return Ok(is_due && self.probe_deeply().await);
+            if !is_due {
+                return Ok(false);
+            }
+            let facts = self.suspects(core)?;
+            return Ok(self.examine_facts(&facts, Look::Quick).await? || self.probe_deeply().await);
         }
+        let mut facts = self.suspects(core)?;
+        facts.truncate(SUSPECT_FACTS);
+        Ok(self.examine_facts(&facts[..facts.len().min(2)], Look::Quick).await?
+            || self.pin_labels_along(&facts).await?
+            || self.examine_facts(&facts, Look::Thorough).await?
+            || self.examine_facts(&facts, Look::Deep).await?)
+    }
+
+    /// The facts of a core that rest on a guess, likeliest culprit first.
+    fn suspects(&mut self, core: &Core) -> Result<Vec<Fact>, Stop> {
         self.believe_firm_facts()?;
         // A fact that the beliefs get wrong has a wrong label somewhere along its words.
         let believed: Vec<Domain> = self.beliefs.iter().copied().map(Domain::only).collect();
         let mut suspects: Vec<usize> = core.iter().rev().copied().collect();
         suspects.retain(|&fact| !self.ledger.route(fact).is_empty());
         suspects.sort_by_key(|&fact| self.ledger.holds(fact, &believed));
-        let facts =
-            suspects.iter().take(SUSPECT_FACTS).map(|&fact| self.ledger.facts[fact].clone());
-        let facts: Vec<Fact> = facts.collect();
-        Ok(self.examine_facts(&facts[..facts.len().min(2)], Look::Quick).await?
-            || self.pin_labels_along(&facts).await?
-            || self.examine_facts(&facts, Look::Thorough).await?
-            || self.examine_facts(&facts, Look::Deep).await?)
+        Ok(suspects.into_iter().map(|fact| self.ledger.facts[fact].clone()).collect())
     }
 
     /// Returns whether an edge was corrected or a firm label narrowed.
@@ -93,6 +101,10 @@ impl Sift<'_> {
         let mut cuts: Vec<usize> = (0..length).rev().collect();
         while look != Look::Quick && cuts.len() > SAMPLED_CUTS {
             cuts.remove(self.rng.random_range(1..cuts.len()));
+        }
+        // A long word is likely to go wrong early and then end in a trap, where nothing shows.
+        if cuts.len() > SAMPLED_CUTS {
+            cuts[1..].sort_by_key(|&cut| cut.min(2 * (length - cut)));
         }
         cuts
     }

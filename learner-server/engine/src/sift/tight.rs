@@ -6,6 +6,7 @@ use ::quintic::{Letter, Word};
 use rand::RngExt;
 
 use super::Sift;
+use super::census::commonest;
 use super::sketch::roughly;
 use super::test::Test;
 
@@ -63,7 +64,11 @@ impl Sift<'_> {
             on_side.min_by(|one, other| roughly(distance(one), distance(other))).cloned()
         };
         let mut chosen: Vec<Word> = nearest(Ordering::Equal).into_iter().collect();
-        if chosen.is_empty() || look == Look::Thorough {
+        // A tie between two rare labels also holds in a state that has neither.
+        let is_rare = look == Look::Quick
+            && self.is_sparse
+            && commonest(&self.beliefs) != Some(self.beliefs[machine.edge(state, suffix[0])]);
+        if chosen.is_empty() || look == Look::Thorough || is_rare {
             chosen.extend([Ordering::Less, Ordering::Greater].into_iter().filter_map(nearest));
         }
         if look == Look::Thorough {

@@ -14,6 +14,7 @@ pub struct Case {
     pub config: Config,
     pub strong_feedback: bool,
     pub search: Search,
+    pub padding: usize,
 }
 
 /// `outputs` are separated by spaces.
@@ -43,7 +44,7 @@ impl Case {
     pub fn new(target: Automaton, strategy: Strategy) -> Self {
         let initial_label = Some(target.states()[target.initial()].label);
         let config = Config { strategy, initial_label, ..Config::new(target.signature().clone()) };
-        Self { target, config, strong_feedback: true, search: Search::Shortest }
+        Self { target, config, strong_feedback: true, search: Search::Shortest, padding: 0 }
     }
 
     /// Covers every valuation, small γ, one-letter alphabets, negative, fractional and unused
@@ -80,8 +81,8 @@ impl Case {
     }
 
     pub fn teach(&self, learner: &mut Learner) -> Transcript {
-        let Self { target, strong_feedback, search, .. } = self;
-        Simulation { target, strong_feedback: *strong_feedback, search: *search }.teach(learner)
+        let Self { ref target, strong_feedback, search, padding, .. } = *self;
+        Simulation { target, strong_feedback, search, padding }.teach(learner)
     }
 
     /// Teaches a learner, and checks that it ends with the minimal form of the target.

@@ -4,5 +4,6 @@ mod algorithm_one;
 mod audit;
 mod cases;
 mod lies;
+mod long_counterexamples;
 mod properties;
 mod sift;
