@@ -5,7 +5,9 @@ mod logging;
 
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::{Parser, Subcommand};
+use tokio::runtime::{Builder, Runtime};
 
 use crate::commands::{client, completions, example, health, migrate, serve};
 
@@ -35,19 +37,32 @@ enum Command {
     Completions(completions::Args),
 }
 
-#[tokio::main]
-async fn main() -> ExitCode {
+impl Command {
+    fn runtime(&self) -> std::io::Result<Runtime> {
+        match self {
+            Self::Serve(_) | Self::Example(_) => Runtime::new(),
+            // One study's tasks take turns, so more threads would only wake each other.
+            _ => Builder::new_current_thread().enable_all().build(),
+        }
+    }
+
+    fn run(self) -> anyhow::Result<ExitCode> {
+        let runtime = self.runtime().context("cannot start threads")?;
+        match self {
+            Self::Serve(args) => runtime.block_on(args.run()),
+            Self::Example(args) => runtime.block_on(args.run()),
+            Self::Client(command) => runtime.block_on(command.run()),
+            Self::Migrate(args) => runtime.block_on(args.run()),
+            Self::Health(args) => runtime.block_on(args.run()),
+            Self::Completions(args) => args.run(),
+        }
+    }
+}
+
+fn main() -> ExitCode {
     let Cli { command, logging } = Cli::parse();
     logging.init(if matches!(command, Command::Serve(_)) { "info" } else { "warn" });
-    let outcome = match command {
-        Command::Serve(args) => args.run().await,
-        Command::Example(args) => args.run().await,
-        Command::Client(command) => command.run().await,
-        Command::Migrate(args) => args.run().await,
-        Command::Health(args) => args.run().await,
-        Command::Completions(args) => args.run(),
-    };
-    outcome.unwrap_or_else(|error| {
+    command.run().unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         ExitCode::FAILURE
     })

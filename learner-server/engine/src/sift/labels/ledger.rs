@@ -70,19 +70,30 @@ impl Ledger {
         }
         stale.sort_unstable();
         stale.dedup();
-        stale.into_iter().for_each(|fact| self.read(machine, fact));
+        stale.iter().for_each(|&fact| self.read(machine, fact));
 
         let Ok(Propagator { domains, .. }) = self.propagate(|reading| reading.route.is_empty())
         else {
             return false;
         };
-        self.firm = domains;
-        self.live.retain(|&fact| {
-            let linear = &mut self.readings[fact].linear;
-            linear.take_if(|linear| linear.holds(&self.scale, &self.firm));
-            linear.is_some()
-        });
+        let before = std::mem::replace(&mut self.firm, domains);
+        if before != self.firm {
+            let has_narrowed = |edge: Edge| before[edge] != self.firm[edge];
+            stale.extend(self.live.iter().filter(|&&fact| {
+                self.readings[fact].linear.iter().flat_map(Linear::edges).any(has_narrowed)
+            }));
+        }
+        self.retire_implied(stale);
         true
+    }
+
+    fn retire_implied(&mut self, facts: Vec<usize>) {
+        for fact in facts {
+            let linear = &mut self.readings[fact].linear;
+            if linear.take_if(|linear| linear.holds(&self.scale, &self.firm)).is_some() {
+                self.live.remove(&fact);
+            }
+        }
     }
 
     fn read(&mut self, machine: &Machine, fact: usize) {
