@@ -13,6 +13,7 @@ use crate::test_target::{is_learned, lie, random_target, settings_for, truth, vo
 
 const HERE: ReplicaId = 1;
 const LEASE_MS: u32 = 1000;
+const MAX_QUESTIONS: u32 = 1000;
 const TEACHERS: [&str; 5] = ["ann", "bob", "cy", "shrugger", "silent"];
 
 /// The chance of each mishap.
@@ -51,7 +52,9 @@ struct World {
 impl World {
     fn new(states: usize, seed: u64, voting: Voting, mishaps: Mishaps) -> Self {
         let target = random_target(states, seed);
-        let settings = proto::StudySettings { voting: Some(voting), ..settings_for(&target) };
+        let budgets = Some(proto::Budgets { max_questions: MAX_QUESTIONS, ..Default::default() });
+        let settings =
+            proto::StudySettings { voting: Some(voting), budgets, ..settings_for(&target) };
         let settings = Settings::new(settings).unwrap();
         Self {
             study: Study::new("study".into(), settings.clone(), 0),
@@ -215,9 +218,21 @@ fn wrong_answers_are_outvoted_or_repaired_and_never_give_a_wrong_result() {
         let voting = Voting { lead, distinct_teachers: false };
         let learned = (0..20).filter(|&seed| {
             let (study, right) = World::new(5, seed, voting, Mishaps { lie, ..UNRELIABLE }).run();
-            assert!(right || study.state() == StudyState::Contradictory, "seed {seed}: {study:?}");
+            let gave_up =
+                matches!(study.state(), StudyState::Contradictory | StudyState::BudgetSpent);
+            assert!(right || gave_up, "seed {seed}: {study:?}");
             right
         });
         assert!(learned.count() >= at_least, "lead {lead}");
     }
+}
+
+#[test]
+fn wrong_answers_are_mostly_caught_before_the_states_that_they_invent_multiply() {
+    let voting = Voting { lead: 1, distinct_teachers: false };
+    let mishaps = Mishaps { lie: 0.02, restart: 0.0, ..UNRELIABLE };
+    let runaways = (0..100).filter(|&seed| {
+        World::new(5, seed, voting, mishaps).run().0.state() == StudyState::BudgetSpent
+    });
+    assert!(runaways.count() <= 3);
 }

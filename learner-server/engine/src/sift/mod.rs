@@ -53,6 +53,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         match sift.fit()? {
             Ok(labels) => sift.adopt(labels)?,
             Err(core) => {
+                sift.doubt_answers()?;
                 if !sift.refine_on_conflict(&core).await? {
                     sift.next_cover(&core)?;
                 }
@@ -106,10 +107,13 @@ struct Sift<'a> {
     doubted: FxHashSet<Edge>,
     wear: FxHashMap<TestId, Wear>,
     probes: Probes,
+    counterexamples: FxHashSet<Fact>,
     /// Refutations since an edge was last corrected.
     refutations: usize,
     /// Whether the last search for a labelling found one.
     has_fitted: bool,
+    /// How many facts there were when a failed fit last cast doubt on the answers.
+    facts_when_doubted: usize,
 }
 
 impl<'a> Sift<'a> {
@@ -134,8 +138,10 @@ impl<'a> Sift<'a> {
             doubted: FxHashSet::default(),
             wear: FxHashMap::default(),
             probes: Probes::new(inputs),
+            counterexamples: FxHashSet::default(),
             refutations: 0,
             has_fitted: false,
+            facts_when_doubted: 0,
         }
     }
 
@@ -219,6 +225,7 @@ impl<'a> Sift<'a> {
 
     async fn absorb(&mut self, counterexample: Fact) -> Result<(), Stop> {
         self.refutations += 1;
+        self.counterexamples.insert(counterexample.clone());
         if !self.refine_on_counterexample(&counterexample).await? && self.refutations >= PATIENCE {
             let covers = self.covers.get_or_insert_with(|| Covers::new(&self.table.machine));
             covers.resume_sweep(self.refutations);
@@ -237,12 +244,25 @@ impl<'a> Sift<'a> {
         covers.reject(newest, suspects.into_iter().collect(), self.last_cover.as_ref());
         // No cover fits answers that contradict each other, so a share of the effort goes to that.
         if covers.rejected() >= 512 && covers.rejected().is_power_of_two() {
-            let letters: usize =
-                self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
-            let spent = self.oracle.meter.update(|metrics| metrics.solver_work);
-            look_for_conflict(self.oracle, 8 * letters as u64 + spent / 4)?;
+            self.look_for_conflict()?;
         }
         Ok(())
+    }
+
+    /// A wrong answer passes for a new state, whose questions draw more wrong answers. So the
+    /// answers are checked against each other as they pile up, and not only when nothing else helps.
+    fn doubt_answers(&mut self) -> Result<(), Stop> {
+        if 2 * self.ledger.facts.len() > 3 * self.facts_when_doubted {
+            self.facts_when_doubted = self.ledger.facts.len();
+            self.look_for_conflict()?;
+        }
+        Ok(())
+    }
+
+    fn look_for_conflict(&self) -> Result<(), Stop> {
+        let letters: usize = self.ledger.facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
+        let spent = self.oracle.meter.update(|metrics| metrics.solver_work);
+        look_for_conflict(self.oracle, 8 * letters as u64 + spent / 4)
     }
 
     /// Asks those comparisons that the firm labels do not already decide.

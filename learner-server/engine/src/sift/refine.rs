@@ -48,7 +48,9 @@ impl Sift<'_> {
             if !is_due {
                 return Ok(false);
             }
-            let facts = self.suspects(core)?;
+            // Examining the answers to earlier examinations could go on for ever.
+            let mut facts = self.suspects(core)?;
+            facts.retain(|fact| self.counterexamples.contains(fact));
             return Ok(self.examine_facts(&facts, Look::Quick).await? || self.probe_deeply().await);
         }
         let mut facts = self.suspects(core)?;
