@@ -22,9 +22,9 @@ pub enum Error {
     #[error("the server answered: {message}{}", advice(Code::from(*.code)))]
     #[non_exhaustive]
     Refused { code: i32, message: String },
-    #[error("gave up after {} s without a server; at {address}, {last}", .waited.as_secs())]
+    #[error("gave up after {} s without a server; at {address}, {last}{advice}", .waited.as_secs())]
     #[non_exhaustive]
-    GaveUp { waited: Duration, address: String, last: Box<Error> },
+    GaveUp { waited: Duration, address: String, last: Box<Error>, advice: &'static str },
     #[error("the study {0:?} has been deleted")]
     Deleted(String),
     #[error("the server rejected an answer: {0}")]

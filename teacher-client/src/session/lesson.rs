@@ -89,7 +89,14 @@ impl Lesson {
         let waited = self.retry.failed();
         let first_join = self.joined.is_none().then_some(FIRST_JOIN_TIMEOUT);
         if self.session.give_up_after.or(first_join).is_some_and(|limit| waited >= limit) {
-            return Err(Error::GaveUp { waited, address: server.to_string(), last: error.into() });
+            let address = server.to_string();
+            // A server with TLS may reset a plain connection before its alert can be read.
+            let advice = if self.joined.is_none() && address.starts_with("http://") {
+                "; check the address, and use https:// if the server has TLS"
+            } else {
+                ""
+            };
+            return Err(Error::GaveUp { waited, address, last: error.into(), advice });
         }
         if self.retry.should_warn() {
             tracing::warn!("{server}: {error}; trying again");

@@ -37,6 +37,7 @@ def test_no_server_is_reported(commands, robot, dead_url):
     commands.url = dead_url
     failed = commands.teacher("simulate", robot, "--give-up-seconds", 1).fails("gave up after")
     assert "trying again" in failed.err
+    assert "use https:// if the server has TLS" in failed.err
     commands.admin("list").fails("refused")
     commands.url = "127.0.0.1"
     commands.teacher("simulate", robot).fails("write it like http://HOST:PORT")
