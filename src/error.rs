@@ -1,4 +1,4 @@
-use crate::Value;
+use num_rational::BigRational;
 
 /// Why something is not a valid number, word or automaton.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,15 +18,15 @@ pub enum Error {
     #[error("there are no outputs; declare at least one number")]
     NoOutputs,
     #[error("the output {0} is declared twice")]
-    RepeatedOutput(Box<Value>),
+    RepeatedOutput(Box<BigRational>),
     #[error("the label {0} is not one of the declared outputs")]
-    UnknownLabel(Box<Value>),
+    UnknownLabel(Box<BigRational>),
     #[error("the valuation is missing; choose sum, discounted sum, product or classification")]
     NoValuation,
     #[error("gamma is {0}, but a discount must be above 0 and at most 1")]
-    GammaOutOfRange(Box<Value>),
+    GammaOutOfRange(Box<BigRational>),
     #[error("the output {0} is not positive, and a product needs positive labels")]
-    LabelNotPositive(Box<Value>),
+    LabelNotPositive(Box<BigRational>),
     #[error("the initial state is {initial}, but there are {states} states, counted from 0")]
     NoInitialState { initial: usize, states: usize },
     #[error("state {state} has output number {label}, but there are {outputs} outputs")]

@@ -2,7 +2,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::Format;
-use super::text::printable;
+use super::plain::printable;
 
 /// Why a file was refused. It displays as `FILE:LINE: cause`, with the parts that are known.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -10,11 +10,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bundles;
 mod dot;
 mod error;
 mod hints;
 mod json;
 mod options;
+mod plain;
 mod reward_machine;
 mod svg;
 mod table;
@@ -23,15 +25,16 @@ mod tests;
 mod text;
 mod unfold;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use error::{ReadError, WriteError};
 pub use options::{Events, Format, ReadOptions, Unmatched};
 #[doc(hidden)]
+pub use plain::{align, count, printable};
+#[doc(hidden)]
 pub use svg::{SVG_STYLE, inline_svg};
 pub use table::table;
-pub use text::{decode, printable, read_text};
+pub use text::{decode, read_text};
 
 use crate::Automaton;
 
@@ -106,13 +109,4 @@ pub fn write(automaton: &Automaton, format: Format) -> Result<String, WriteError
         Format::RewardMachine => reward_machine::write(automaton),
         Format::Svg => svg::write(automaton),
     }
-}
-
-/// A state's transitions with parallel ones merged: each target, and the letters that lead there.
-fn bundles(automaton: &Automaton, state: usize) -> BTreeMap<usize, Vec<usize>> {
-    let mut bundles: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for (letter, &target) in automaton.states()[state].next.iter().enumerate() {
-        bundles.entry(target).or_default().push(letter);
-    }
-    bundles
 }

@@ -1,8 +1,6 @@
 //! An automaton as plain text, for terminals.
 
-use unicode_width::UnicodeWidthStr;
-
-use super::text::printable;
+use super::plain::{align, printable};
 use crate::Automaton;
 
 /// A row for each state, with its label and the state that each input leads to.
@@ -19,19 +17,8 @@ pub fn table(automaton: &Automaton) -> String {
         let next = state.next.iter().map(|&next| printable(&states[next].name));
         rows.push([name, automaton.output(index).to_string()].into_iter().chain(next).collect());
     }
-
-    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max();
-    let widths: Vec<usize> = (0..inputs.len() + 2).filter_map(widest).collect();
     let line = |row: &Vec<String>| {
-        let mut line = String::new();
-        for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-            let padding = " ".repeat(width - cell.width());
-            line.extend(match column {
-                1 => [&padding, cell, " │ "],
-                _ => [cell, &padding, "  "],
-            });
-        }
-        line.trim_end().to_owned() + "\n"
+        format!("{}  {} │ {}", row[0], row[1], row[2..].join("  ")).trim_end().to_owned() + "\n"
     };
-    rows.iter().map(line).collect()
+    align(&rows, |column| column == 1).iter().map(line).collect()
 }

@@ -97,21 +97,6 @@ pub(super) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
-/// Spells out the characters that a terminal would obey or that XML forbids.
-#[doc(hidden)]
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        let reorders = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders || matches!(character, '\u{FFFE}' | '\u{FFFF}') {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
-}
-
 /// The closing quote for an opening one. Word processors curl the quotes that people type.
 pub(super) fn closing_quote(opening: char) -> Option<char> {
     match opening {

@@ -76,6 +76,13 @@ impl TryFrom<&proto::StudySettings> for Signature {
     }
 }
 
+impl proto::Assurance {
+    /// `error_bound`, if the result was tested in a way that gives one.
+    pub fn bound(&self) -> Option<f64> {
+        Some(self.error_bound).filter(|&bound| self.tests > 0 && 0.0 < bound && bound < 1.0)
+    }
+}
+
 fn signature(
     inputs: Alphabet,
     outputs: &[String],

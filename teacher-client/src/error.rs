@@ -22,7 +22,7 @@ pub enum Error {
     #[error("the server answered: {message}{}", advice(Code::from(*.code)))]
     #[non_exhaustive]
     Refused { code: i32, message: String },
-    #[error("gave up after {} s without a server; at {address}, {last}{advice}", .waited.as_secs())]
+    #[error("gave up after {} s without a server; at {address}, {last}{}{advice}", .waited.as_secs(), if .advice.is_empty() { "" } else { "; " })]
     #[non_exhaustive]
     GaveUp { waited: Duration, address: String, last: Box<Error>, advice: &'static str },
     #[error("the study {0:?} has been deleted")]
@@ -35,12 +35,14 @@ pub enum Error {
     Teacher(BoxError),
 }
 
+pub(crate) const TRY_TLS: &str = "check the address, and use https:// if the server has TLS";
+
 /// What rustls and h2 say when retrying cannot help. They pass it on as text only.
 const HANDSHAKE_FAULTS: [(&str, &str); 4] = [
     ("invalid peer certificate", "check the CA certificate and the host name"),
     ("received fatal alert", "check the client certificate, which this server may require"),
     ("received corrupt message", "if the server does not use TLS, its address starts with http://"),
-    ("frame with invalid size", "check the port, and use https:// if the server has TLS"),
+    ("frame with invalid size", TRY_TLS),
 ];
 
 fn advice(code: Code) -> &'static str {

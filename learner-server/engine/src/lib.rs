@@ -2,9 +2,11 @@
 //!
 //! This crate is internal to the server. Start at [`Learner`].
 
+mod assurance;
 mod audit;
 mod config;
 mod conflict;
+mod exact;
 mod fact;
 mod learner;
 mod lstar;
@@ -17,9 +19,12 @@ mod sift;
 pub mod simulate;
 mod solver;
 mod stop;
+mod strategy;
 
+pub use assurance::{Assurance, Bound};
 pub use config::{Budgets, Config, ConfigError, Equivalence, Objective, QuinticOptions, Strategy};
 pub use fact::{Fact, Pair};
-pub use learner::{Learned, Learner, Step};
+pub use learner::Learner;
 pub use meter::{Interrupt, Metrics};
 pub use stop::Stop;
+pub use strategy::{Algorithm, Answer, Learned, Step};

@@ -27,7 +27,7 @@ pub struct Metrics {
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    /// Makes the present or next [`Learner::advance`](crate::Learner::advance) end soon.
+    /// Makes the present or next [`advance`](crate::Algorithm::advance) end soon.
     pub fn interrupt(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -7,7 +7,7 @@ use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::Instant;
 
 use crate::error::{Error, Result};
-use crate::study::{Desk, Event, LeaseId, Seat, SeatId, Study};
+use crate::study::{Event, LeaseId, Seat, SeatId, Study};
 
 /// Where a teacher's questions and acknowledgements go.
 pub type Outbox = mpsc::Sender<Mail>;
@@ -27,7 +27,7 @@ pub enum Command {
     Poll(Poll),
 }
 
-pub type Read = Box<dyn FnOnce(Result<(&Study, &Desk)>) + Send>;
+pub type Read = Box<dyn FnOnce(Result<&Study>) + Send>;
 /// It runs again if another replica writes first.
 pub type Plan = Box<dyn Fn(&Study) -> Result<Vec<Event>> + Send>;
 
@@ -87,11 +87,11 @@ impl Handle {
 
     pub async fn read<T: Send + 'static>(
         &self,
-        view: impl FnOnce(&Study, &Desk) -> T + Send + 'static,
+        view: impl FnOnce(&Study) -> T + Send + 'static,
     ) -> Result<T> {
         self.call(|reply| {
-            Command::Read(Box::new(move |state| {
-                let _ = reply.send(state.map(|(study, desk)| view(study, desk)));
+            Command::Read(Box::new(move |study| {
+                let _ = reply.send(study.map(view));
             }))
         })
         .await
@@ -99,7 +99,7 @@ impl Handle {
 
     /// Gives a replay of the log the time that any read would.
     pub async fn await_replay(&self) -> Result<()> {
-        self.read(|_, _| ()).await
+        self.read(|_| ()).await
     }
 
     /// Stores the events that `plan` comes up with, and counts them.

@@ -23,7 +23,7 @@ use self::teachers::Teachers;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::store::{StoredDesk, StudyId};
-use crate::study::{Desk, Settings, Study, Thought};
+use crate::study::{Settings, Study, Thought};
 
 const RETRY: Duration = Duration::from_millis(500);
 /// How long reads wait for a replay, so that they can say more than "thinking".
@@ -38,14 +38,11 @@ struct Runner {
     study: Study,
     /// The pages of the log that `study` has taken in.
     pages: i64,
-    desk: Desk,
     stored_desk: StoredDesk,
-    /// Whether the database must be read before anything is decided.
-    stale: bool,
+    view: View,
     /// At most one job.
     thinking: JoinSet<Thought>,
-    /// Until then, reads wait for the replay.
-    patience: Option<Instant>,
+    reading: Reading,
 
     teachers: Teachers,
     answers: VecDeque<Submission>,
@@ -54,6 +51,32 @@ struct Runner {
     changed: watch::Sender<bool>,
     /// What watchers last heard of: the pages, the state and the number of teachers.
     reported: (i64, StudyState, usize),
+}
+
+/// How a runner's copy of its study stands to the database.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum View {
+    Current,
+    /// The database must be read before anything is decided.
+    Behind,
+}
+
+/// When reads are served.
+#[derive(Clone, Copy)]
+enum Reading {
+    AtOnce,
+    AfterReplay { at_latest: Instant },
+}
+
+/// Loads a study if need be. Whatever is sent next sees all that any replica has stored.
+pub fn open(registry: &Arc<Registry>, id: StudyId) -> Result<Handle> {
+    registry.find_or(id, || {
+        let (commands, inbox) = mpsc::unbounded_channel();
+        let (changed, changes) = watch::channel(false);
+        let handle = Handle { commands, changes, end: Arc::default() };
+        tokio::spawn(Runner::serve(registry.clone(), id, inbox, changed, handle.end.clone()));
+        handle
+    })
 }
 
 impl Runner {
@@ -96,11 +119,10 @@ impl Runner {
             id,
             study: Study::new(row.name, settings, row.created),
             pages: 0,
-            desk: Desk::default(),
             stored_desk: StoredDesk::default(),
-            stale: true,
+            view: View::Behind,
             thinking: JoinSet::new(),
-            patience: None,
+            reading: Reading::AtOnce,
             teachers: Teachers::default(),
             answers: VecDeque::new(),
             edits: VecDeque::new(),
@@ -119,11 +141,11 @@ impl Runner {
                     tracing::error!(%error, "turning the study's callers away");
                     self.registry.metrics.store_failures.inc();
                     // With a full disk, answers can still be exported.
-                    if !self.stale {
+                    if self.view == View::Current {
                         self.serve_reads();
                     }
                     self.turn_away(&error);
-                    self.stale = true;
+                    self.view = View::Behind;
                     Instant::now() + RETRY
                 }
                 Err(error) => {
@@ -154,7 +176,7 @@ impl Runner {
             }
         }
         self.turn_away(&Error::stopping());
-        if self.registry.peers.is_some() && !self.stale {
+        if self.registry.peers.is_some() && self.view == View::Current {
             // Frees the leases now. Failing that, the other replicas notice the silence.
             let _ = self.deal().await;
         }
@@ -162,40 +184,44 @@ impl Runner {
     }
 
     fn accept(&mut self, command: Command) {
+        let desk = &mut self.study.dispatch.desk;
         match command {
-            Command::Refresh => self.stale = true,
+            Command::Refresh => self.view = View::Behind,
             Command::Read(read) => self.reads.push(read),
             Command::Edit(edit) => self.edits.push_back(edit),
             Command::Answer(submission) => {
-                if let Some(seat) = submission.seat.and_then(|seat| self.desk.seat_mut(seat)) {
+                if let Some(seat) = submission.seat.and_then(|seat| desk.seat_mut(seat)) {
                     seat.heard_from();
                 }
                 self.answers.push_back(submission);
             }
-            Command::Join(seat, outbox) => self.teachers.join(seat, outbox, &self.desk),
+            Command::Join(seat, outbox) => self.teachers.join(seat, outbox, desk),
             Command::Extend(seat, leases) => {
-                if let Some(seat) = self.desk.seat_mut(seat) {
+                if let Some(seat) = desk.seat_mut(seat) {
                     seat.heard_from();
                     seat.extend(&leases, clock::now());
                 }
             }
             Command::Release(seat, leases) => {
-                if let Some(seat) = self.desk.seat_mut(seat) {
+                if let Some(seat) = desk.seat_mut(seat) {
                     seat.heard_from();
                     seat.release(&leases);
                 }
             }
-            Command::Leave(seat) => self.teachers.leave(seat, &mut self.desk),
-            Command::Poll(poll) => self.teachers.poll(poll, &self.desk),
+            Command::Leave(seat) => self.teachers.leave(seat, desk),
+            Command::Poll(poll) => self.teachers.poll(poll, desk),
         }
     }
 
     fn next_deadline(&self, latest: Instant) -> Instant {
         let now = Instant::now();
-        let lapse = self.desk.next_deadline(self.registry.here);
+        let lapse = self.study.dispatch.desk.next_deadline(self.registry.here);
         let lapse =
             lapse.map(|time| now + Duration::from_millis(time.saturating_sub(clock::now())));
-        let reads = self.patience.filter(|_| !self.reads.is_empty());
+        let reads = match self.reading {
+            Reading::AfterReplay { at_latest } if !self.reads.is_empty() => Some(at_latest),
+            _ => None,
+        };
         [lapse, reads, self.teachers.next_deadline()]
             .into_iter()
             .flatten()
@@ -203,12 +229,12 @@ impl Runner {
     }
 
     fn serve_reads(&mut self) {
-        self.reads.drain(..).for_each(|read| read(Ok((&self.study, &self.desk))));
+        self.reads.drain(..).for_each(|read| read(Ok(&self.study)));
     }
 
     /// Fails every call in progress. Nothing that they sent has been acknowledged.
     fn turn_away(&mut self, error: &Error) {
-        self.teachers.dismiss(error, &mut self.desk);
+        self.teachers.dismiss(error, &mut self.study.dispatch.desk);
         let answers = self.answers.drain(..).map(Command::Answer);
         let edits = self.edits.drain(..).map(Command::Edit);
         let reads = self.reads.drain(..).map(Command::Read);
@@ -217,11 +243,15 @@ impl Runner {
 
     async fn unload(&mut self, inbox: &mut Inbox) -> bool {
         // Unless replicas share them, unary leases exist only here.
-        let leasing = self.registry.peers.is_none() && !self.desk.seats.is_empty();
-        if leasing || self.stale || self.study.is_thinking() || inbox.sender_strong_count() > 1 {
+        let leasing = self.registry.peers.is_none() && !self.study.dispatch.desk.seats.is_empty();
+        let busy = self.view == View::Behind || self.study.learning.is_thinking();
+        if leasing || busy || inbox.sender_strong_count() > 1 {
             return false;
         }
-        let summary = self.study.summary(&Desk::default());
+        // Nobody who is present now need be when the summary is read.
+        let desk = std::mem::take(&mut self.study.dispatch.desk);
+        let summary = self.study.summary();
+        self.study.dispatch.desk = desk;
         if let Err(error) = self.registry.store.save_summary(self.id, self.pages, &summary).await {
             tracing::warn!(%error, "cannot save the study's summary");
         }

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use tokio::sync::{mpsc, watch};
 
-use super::Runner;
 use super::command::{Command, Handle};
 use super::engines::Engines;
 use crate::error::{Error, Result};
@@ -52,8 +51,8 @@ impl Registry {
         Ok(registry)
     }
 
-    /// Loads the study if need be. Whatever is sent next sees all that any replica has stored.
-    pub fn open(self: &Arc<Self>, id: StudyId) -> Result<Handle> {
+    /// The study's runner, from `start` if it has none.
+    pub(super) fn find_or(&self, id: StudyId, start: impl FnOnce() -> Handle) -> Result<Handle> {
         if self.is_stopping() {
             return Err(Error::stopping());
         }
@@ -64,12 +63,7 @@ impl Registry {
             }
             return Ok(handle.clone());
         }
-        let (commands, inbox) = mpsc::unbounded_channel();
-        let (changed, changes) = watch::channel(false);
-        let handle = Handle { commands, changes, end: Arc::default() };
-        tokio::spawn(Runner::serve(self.clone(), id, inbox, changed, handle.end.clone()));
-        runners.insert(id, handle.clone());
-        Ok(handle)
+        Ok(runners.entry(id).insert_entry(start()).get().clone())
     }
 
     pub fn is_loaded(&self, id: StudyId) -> bool {

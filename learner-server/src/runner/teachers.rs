@@ -9,7 +9,7 @@ use super::command::{Command, Outbox, Poll};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
 use crate::limits::MAX_TEACHERS;
-use crate::study::{Desk, LeaseId, QuestionId, Seat, SeatId, Study, format_lease};
+use crate::study::{Desk, LeaseId, Origin, QuestionId, Seat, SeatId, Study, format_lease};
 
 #[derive(Default)]
 pub struct Teachers {
@@ -54,9 +54,10 @@ impl Teachers {
     }
 
     /// Puts the teachers on the desk, and names the unary ones who wait. It can be done over.
-    pub fn seat(&mut self, study: &Study, desk: &mut Desk, now: Millis) -> FxHashSet<SeatId> {
+    pub fn seat(&mut self, study: &mut Study, now: Millis) -> FxHashSet<SeatId> {
+        let desk = &mut study.dispatch.desk;
         // Other replicas would keep questions back for streams that cannot be served yet.
-        if !study.is_replaying() {
+        if !study.learning.is_replaying() {
             for stream in &self.streams {
                 desk.join(&stream.seat);
             }
@@ -85,10 +86,10 @@ impl Teachers {
     }
 
     /// Tells each teacher what has changed for it. Returns whether a stream ended.
-    pub fn tell(&mut self, study: &Study, desk: &mut Desk) -> bool {
+    pub fn tell(&mut self, study: &mut Study) -> bool {
         let now = Instant::now();
         for mut poll in std::mem::take(&mut self.polls) {
-            let response = lease_response(study, desk, poll.seat.id);
+            let response = lease_response(study, poll.seat.id);
             let over =
                 poll.leave || poll.deadline <= now || poll.reply.is_closed() || study.is_halted();
             if over || !response.questions.is_empty() {
@@ -99,8 +100,8 @@ impl Teachers {
             }
         }
         let ended: Vec<_> =
-            self.streams.extract_if(.., |stream| stream.tell(study, desk).is_none()).collect();
-        ended.iter().for_each(|stream| desk.leave(stream.seat.id));
+            self.streams.extract_if(.., |stream| stream.tell(study).is_none()).collect();
+        ended.iter().for_each(|stream| study.dispatch.desk.leave(stream.seat.id));
         !ended.is_empty()
     }
 
@@ -134,20 +135,20 @@ impl Teachers {
 
 impl Stream {
     /// `None` ends the stream: it has had its outcome, or the teacher is gone or not reading.
-    fn tell(&mut self, study: &Study, desk: &Desk) -> Option<()> {
+    fn tell(&mut self, study: &Study) -> Option<()> {
         let send = |message| self.outbox.try_send(Ok(Box::new(message))).ok();
         if !std::mem::replace(&mut self.greeted, true) {
-            send(Kind::Joined(study.describe(desk)))?;
+            send(Kind::Joined(study.describe()))?;
         }
         if study.is_halted() {
-            send(Kind::Outcome(study.describe(desk)));
+            send(Kind::Outcome(study.describe()));
             return None;
         }
 
-        let leases = desk.seat(self.seat.id).map_or(&[][..], |seat| &seat.leases);
+        let leases = study.dispatch.desk.seat(self.seat.id).map_or(&[][..], |seat| &seat.leases);
         let held: FxHashSet<LeaseId> = leases.iter().map(|lease| lease.id).collect();
         let lease_ids: Vec<_> = (self.sent.extract_if(|lease, _| !held.contains(lease)))
-            .filter(|&(lease, question)| !study.was_answered(question, lease))
+            .filter(|&(lease, question)| !study.log.holds(question, Origin::Lease(lease)))
             .map(|(lease, _)| format_lease(lease))
             .collect();
         if !lease_ids.is_empty() {
@@ -165,15 +166,16 @@ impl Stream {
     }
 }
 
-fn lease_response(study: &Study, desk: &Desk, seat: SeatId) -> LeaseQuestionsResponse {
-    let (own, others): (Vec<_>, Vec<_>) = desk.seats.iter().partition(|other| other.id == seat);
+fn lease_response(study: &Study, seat: SeatId) -> LeaseQuestionsResponse {
+    let (own, others): (Vec<_>, Vec<_>) =
+        study.dispatch.desk.seats.iter().partition(|other| other.id == seat);
     let questions = own.iter().flat_map(|seat| {
         seat.leases.iter().filter_map(|lease| study.question(lease, seat.lease_ms))
     });
     let elsewhere = others.iter().flat_map(|seat| &seat.leases).map(|lease| lease.question);
     LeaseQuestionsResponse {
         questions: questions.collect(),
-        state: study.state(desk).into(),
+        state: study.state().into(),
         leased_to_others: elsewhere.collect::<FxHashSet<_>>().len() as u32,
     }
 }

@@ -7,7 +7,7 @@ use tokio::runtime::{Handle, RuntimeFlavor};
 use tokio::task::JoinSet;
 use tokio::time::Instant;
 
-use super::{REPLAY_PATIENCE, Runner, deleted};
+use super::{REPLAY_PATIENCE, Reading, Runner, View, deleted};
 use crate::clock::{self, Millis};
 use crate::error::Result;
 use crate::store::StoredDesk;
@@ -17,34 +17,51 @@ use crate::study::{Event, Judgement, Thought, decode_page, encode_page};
 const LIGHT_BYTES: usize = 16 << 10;
 const LONGEST_SWAP: Millis = 1000;
 
+/// The stages of a turn, in order. One that changes anything starts the turn over, as does losing
+/// a race to another replica.
+enum Stage {
+    CatchUp,
+    OwnEvents,
+    Edit,
+    Answers,
+    Deal,
+    Tell,
+}
+
 impl Runner {
-    /// Goes round until nothing is left to do. Losing a race to another replica is one more round.
+    /// Goes round until nothing is left to do.
     pub(super) async fn turn(&mut self) -> Result<()> {
+        let mut stage = Stage::CatchUp;
         loop {
-            if self.stale {
-                self.refresh().await?;
-            }
-            self.think();
-            let busy = self.store_own_events().await?
-                || self.store_edit().await?
-                || self.store_answers().await?
-                || !self.deal().await?
-                || self.teachers.tell(&self.study, &mut self.desk);
-            if !busy {
-                self.report();
-                return Ok(());
-            }
+            stage = match stage {
+                Stage::CatchUp => self.catch_up().await?,
+                Stage::OwnEvents => self.store_own_events().await?,
+                Stage::Edit => self.store_edit().await?,
+                Stage::Answers => self.store_answers().await?,
+                Stage::Deal => {
+                    self.think();
+                    self.deal().await?;
+                    if self.view == View::Current { Stage::Tell } else { Stage::CatchUp }
+                }
+                Stage::Tell if self.teachers.tell(&mut self.study) => Stage::CatchUp,
+                Stage::Tell => break,
+            };
         }
+        self.report();
+        Ok(())
     }
 
-    async fn refresh(&mut self) -> Result<()> {
+    async fn catch_up(&mut self) -> Result<Stage> {
+        if self.view == View::Current {
+            return Ok(Stage::OwnEvents);
+        }
         let store = &self.registry.store;
         // A lease ends after its answer is logged, so in this order no answered question looks free.
         self.stored_desk = store.desk(self.id).await?.ok_or_else(deleted)?;
         if self.registry.peers.is_some() {
-            self.desk.merge(&self.stored_desk.desk, self.registry.here);
+            self.study.dispatch.desk.merge(&self.stored_desk.desk, self.registry.here);
         }
-        while self.stale {
+        loop {
             let (pages, more) = store.pages(self.id, self.pages).await?;
             off_worker(pages.iter().map(Vec::len).sum::<usize>() > LIGHT_BYTES, || {
                 let mut events = pages.iter().map(|page| decode_page(page));
@@ -53,9 +70,11 @@ impl Runner {
                 })
             })?;
             self.pages += pages.len() as i64;
-            self.stale = more;
+            if !more {
+                self.view = View::Current;
+                return Ok(Stage::OwnEvents);
+            }
         }
-        Ok(())
     }
 
     fn think(&mut self) {
@@ -66,8 +85,13 @@ impl Runner {
                 running.await.unwrap_or_else(|panic| Thought::Panicked(panic.to_string()))
             });
         }
-        let until = || self.patience.unwrap_or(Instant::now() + REPLAY_PATIENCE);
-        self.patience = self.study.is_replaying().then(until);
+        self.reading = match (self.study.learning.is_replaying(), self.reading) {
+            (false, _) => Reading::AtOnce,
+            (true, Reading::AtOnce) => {
+                Reading::AfterReplay { at_latest: Instant::now() + REPLAY_PATIENCE }
+            }
+            (true, waiting) => waiting,
+        };
     }
 
     /// Makes events durable and applies them, unless another replica has written first.
@@ -77,7 +101,7 @@ impl Runner {
         }
         let page = encode_page(events);
         if !self.registry.appender.append(self.id, self.pages, page.clone()).await? {
-            self.stale = true;
+            self.view = View::Behind;
             return Ok(false);
         }
         self.pages += 1;
@@ -88,22 +112,28 @@ impl Runner {
         off_worker(page.len() > LIGHT_BYTES, apply).map(|()| true)
     }
 
-    async fn store_own_events(&mut self) -> Result<bool> {
-        let events = self.study.own_events().to_vec();
-        let any = !events.is_empty();
-        if let Some(Event::Reopen(_)) = events.first() {
-            tracing::warn!(questions = events.len(), "answers contradict each other; asking again");
+    async fn store_own_events(&mut self) -> Result<Stage> {
+        let events = self.study.learning.own_events().to_vec();
+        match events.first() {
+            None => return Ok(Stage::Edit),
+            Some(Event::Reopen(_)) => {
+                tracing::warn!(
+                    questions = events.len(),
+                    "answers contradict each other; asking again"
+                );
+            }
+            Some(_) => {}
         }
-        self.commit(events).await.map(|_| any)
+        self.commit(events).await.map(|_| Stage::CatchUp)
     }
 
-    async fn store_edit(&mut self) -> Result<bool> {
-        let Some(edit) = self.edits.front() else { return Ok(false) };
+    async fn store_edit(&mut self) -> Result<Stage> {
+        let Some(edit) = self.edits.front() else { return Ok(Stage::Answers) };
         let outcome = match off_worker(true, || (edit.plan)(&self.study)) {
             Ok(events) => {
                 let count = events.len();
                 if !self.commit(events).await? {
-                    return Ok(true);
+                    return Ok(Stage::CatchUp);
                 }
                 Ok(count)
             }
@@ -112,19 +142,18 @@ impl Runner {
         if let Some(edit) = self.edits.pop_front() {
             let _ = edit.reply.send(outcome);
         }
-        Ok(true)
+        Ok(Stage::CatchUp)
     }
 
     /// Stores as many of the waiting answers as can be judged together, and acknowledges them in order.
-    async fn store_answers(&mut self) -> Result<bool> {
+    async fn store_answers(&mut self) -> Result<Stage> {
         let now = clock::now();
         let (mut events, mut replies, mut questions) =
             (Vec::new(), Vec::new(), FxHashSet::default());
         for submission in &self.answers {
             // Exact arithmetic on a long word or a large number can take seconds.
             let heavy = matches!(submission.answer.kind, Some(answer::Kind::Counterexample(_)));
-            let judge =
-                || self.study.judge(&submission.teacher, &submission.answer, &self.desk, now);
+            let judge = || self.study.judge(&submission.teacher, &submission.answer, now);
             match off_worker(heavy, judge) {
                 Judgement::Store(question, event) if questions.insert(question) => {
                     events.push(*event);
@@ -135,7 +164,7 @@ impl Runner {
             }
         }
         if replies.is_empty() {
-            return Ok(false);
+            return Ok(Stage::Deal);
         }
         if self.commit(events).await? {
             for (submission, (status, reason)) in self.answers.drain(..replies.len()).zip(replies) {
@@ -148,57 +177,60 @@ impl Runner {
                     submission.outbox.try_send(Ok(Kind::Acknowledgement(acknowledgement).into()));
             }
         }
-        Ok(true)
+        Ok(Stage::CatchUp)
     }
 
     /// Brings the leases up to date, unless another replica has changed the study first.
-    pub(super) async fn deal(&mut self) -> Result<bool> {
+    pub(super) async fn deal(&mut self) -> Result<()> {
         let (registry, now) = (&self.registry, clock::now());
+        let desk = &mut self.study.dispatch.desk;
         if let Some(peers) = &registry.peers {
-            self.desk
-                .seats
-                .retain(|seat| seat.replica.is_none_or(|replica| peers.is_alive(replica)));
+            desk.seats.retain(|seat| seat.replica.is_none_or(|replica| peers.is_alive(replica)));
         }
-        let expired = self.desk.expire(registry.here, now);
+        let expired = desk.expire(registry.here, now);
         registry.metrics.leases_expired.inc_by(expired as u64);
-        let polling = self.teachers.seat(&self.study, &mut self.desk, now);
-        let dealt = self.study.deal(&mut self.desk, registry.here, |seat| polling.contains(&seat));
+        let polling = self.teachers.seat(&mut self.study, now);
+        let dealt = self.study.deal(registry.here, |seat| polling.contains(&seat));
 
-        let undealt = registry.peers.is_some().then(|| self.desk.clone());
+        let desk = &mut self.study.dispatch.desk;
+        let undealt = registry.peers.is_some().then(|| desk.clone());
         for &(seat, question) in &dealt {
-            self.desk.grant(seat, question, rand::random_range(1..=u64::MAX), now);
+            desk.grant(seat, question, rand::random_range(1..=u64::MAX), now);
         }
-        if let Some(undealt) = undealt.filter(|_| self.desk != self.stored_desk.desk) {
+        if let Some(undealt) = undealt.filter(|_| *desk != self.stored_desk.desk) {
             // The new leases count only once every replica can see them.
-            let desk = std::mem::replace(&mut self.desk, undealt);
-            let new = StoredDesk { version: rand::random(), desk };
+            let new =
+                StoredDesk { version: rand::random(), desk: std::mem::replace(desk, undealt) };
             let version = self.stored_desk.version;
             if !registry.store.swap_desk(self.id, self.pages, version, &new).await? {
-                self.stale = true;
-                return Ok(false);
+                self.view = View::Behind;
+                return Ok(());
             }
             registry.announce(self.id);
-            self.desk = new.desk.clone();
+            *desk = new.desk.clone();
             self.stored_desk = new;
             // A replica that was paused just now must not ask what others have settled meanwhile.
-            self.stale = clock::now() > now + LONGEST_SWAP;
+            if clock::now() > now + LONGEST_SWAP {
+                self.view = View::Behind;
+            }
         }
         registry.metrics.leases.inc_by(dealt.len() as u64);
-        Ok(!self.stale)
+        Ok(())
     }
 
     fn report(&mut self) {
-        if self.patience.is_none_or(|until| until <= Instant::now()) {
+        if !matches!(self.reading, Reading::AfterReplay { at_latest } if at_latest > Instant::now())
+        {
             self.serve_reads();
         }
-        let state = self.study.state(&self.desk);
-        let now = (self.pages, state, self.desk.seats.len());
+        let state = self.study.state();
+        let now = (self.pages, state, self.study.dispatch.desk.seats.len());
         let before = std::mem::replace(&mut self.reported, now);
         if before != now {
             self.changed.send_replace(self.study.is_halted());
         }
         if before.1 != state && !matches!(state, StudyState::Thinking | StudyState::Waiting) {
-            let reason = self.study.reason(&self.desk);
+            let reason = self.study.reason();
             match state {
                 StudyState::Failed => tracing::error!(reason, "failed"),
                 _ => tracing::info!(state = state.as_str_name(), reason, "changed state"),

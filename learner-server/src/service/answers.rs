@@ -30,7 +30,7 @@ impl Service {
         };
         let size = or_if_zero(request.page_size as usize, DEFAULT_PAGE).min(MAX_ANSWERS_PER_CALL);
         let (answers, more) =
-            handle.read(move |study, _| study.answers(after, request.newest_first, size)).await?;
+            handle.read(move |study| study.answers(after, request.newest_first, size)).await?;
         let next_page_token = answers.last().filter(|_| more).map(|last| last.id.to_string());
         Ok(proto::ListAnswersResponse {
             answers,

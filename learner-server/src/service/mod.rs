@@ -16,7 +16,7 @@ use crate::Options;
 use crate::access::{self, Caller, Role, Tokens};
 use crate::error::{Error, Result};
 use crate::limits::check_name;
-use crate::runner::{Handle, Registry};
+use crate::runner::{self, Handle, Registry};
 use crate::store::StudyId;
 
 /// The calls of `quintic.v1.LearnerService`, under the same names. Cheap to clone.
@@ -110,7 +110,7 @@ impl Service {
 
     async fn open_as_teacher(&self, caller: &Caller, study: &str) -> Result<Handle> {
         caller.require_teacher_of(study)?;
-        self.registry.open(self.find(study).await?)
+        runner::open(&self.registry, self.find(study).await?)
     }
 
     async fn open_as_admin(&self, caller: &Caller, study: &str) -> Result<Handle> {

@@ -13,7 +13,7 @@ use crate::access::Caller;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_SETTINGS_BYTES, check_name, within};
-use crate::runner::Handle;
+use crate::runner::{self, Handle};
 use crate::store::StudyRow;
 use crate::study::{Progress, Settings, Study, or_if_zero};
 
@@ -51,7 +51,7 @@ impl Service {
         if id == row.id {
             tracing::info!(study = row.name, "created a study");
         }
-        let study = describe(&self.registry.open(id)?).await?;
+        let study = describe(&runner::open(&self.registry, id)?).await?;
         match study.settings.as_ref().and_then(|stored| settings.difference(stored)) {
             Some(setting) => Err(Error::AlreadyExists(format!(
                 "a study named {:?} exists, and differs in its {setting}; choose another name",
@@ -73,7 +73,7 @@ impl Service {
 
     /// A study's questions and states over time, in at most 500 points.
     pub async fn history(&self, caller: &Caller, study: &str) -> Result<Vec<Progress>> {
-        self.open_as_teacher(caller, study).await?.read(|study, _| study.history()).await
+        self.open_as_teacher(caller, study).await?.read(|study| study.history()).await
     }
 
     /// Lists studies by name.
@@ -95,7 +95,8 @@ impl Service {
         let mut sources = Vec::new();
         for listing in listings {
             let saved = listing.summary.filter(|_| !self.registry.is_loaded(listing.id));
-            let handle = saved.is_none().then(|| self.registry.open(listing.id)).transpose()?;
+            let handle =
+                saved.is_none().then(|| runner::open(&self.registry, listing.id)).transpose()?;
             sources.push((listing.name, saved, handle));
         }
         let (mut studies, mut bytes, mut last) = (Vec::new(), 0, String::new());

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use prost::Message;
+use quintic::format::count;
 use quintic::proto::{self, AssuranceMethod, StudyState};
 
-use super::desk::Desk;
-use super::ledger::{Agreement, Progress};
-use super::{Phase, Study};
+use super::Study;
+use super::learning::Phase;
+use super::log::{Agreement, Progress};
 use crate::clock;
 
 /// A page of answers ends once it is this large, to stay under stock clients' limit of 4 MiB.
@@ -15,11 +16,11 @@ const PAGE_BYTES: usize = 1 << 20;
 const HISTORY_POINTS: usize = 500;
 
 impl Study {
-    pub fn state(&self, desk: &Desk) -> StudyState {
-        match self.phase {
-            Phase::Due | Phase::Thinking | Phase::Recording(_) => StudyState::Thinking,
-            Phase::Asking if self.agenda.open == 0 => StudyState::BudgetSpent,
-            Phase::Asking if self.is_blocked(desk) => StudyState::Blocked,
+    pub fn state(&self) -> StudyState {
+        match self.learning.phase() {
+            Phase::Due(_) | Phase::Thinking(_) | Phase::Recording(_) => StudyState::Thinking,
+            Phase::Asking if self.dispatch.open() == 0 => StudyState::BudgetSpent,
+            Phase::Asking if self.dispatch.is_blocked(&self.log) => StudyState::Blocked,
             Phase::Asking => StudyState::Waiting,
             Phase::Learned => StudyState::Learned,
             Phase::Contradictory(_) => StudyState::Contradictory,
@@ -29,33 +30,29 @@ impl Study {
         }
     }
 
-    pub fn is_thinking(&self) -> bool {
-        matches!(self.phase, Phase::Due | Phase::Thinking | Phase::Recording(_))
-    }
-
     /// Whether no question will come unless an admin acts.
     pub fn is_halted(&self) -> bool {
-        !self.is_thinking() && self.agenda.open == 0
+        !self.learning.is_thinking() && self.dispatch.open() == 0
     }
 
-    pub fn describe(&self, desk: &Desk) -> proto::Study {
+    pub fn describe(&self) -> proto::Study {
         proto::Study {
-            automaton: self.findings.automaton.clone(),
+            automaton: self.learning.findings().automaton.clone(),
             conflict: self.conflict(),
-            ..self.summary(desk)
+            ..self.summary()
         }
     }
 
     /// The study without its automaton and conflict.
-    pub fn summary(&self, desk: &Desk) -> proto::Study {
+    pub fn summary(&self) -> proto::Study {
         proto::Study {
             name: self.name.clone(),
             settings: Some(self.settings.message.clone()),
-            state: self.state(desk).into(),
-            reason: self.reason(desk),
-            assurance: self.findings.assurance.clone(),
+            state: self.state().into(),
+            reason: self.reason(),
+            assurance: self.learning.findings().assurance.clone(),
             stats: Some(self.stats()),
-            teachers: self.teachers(desk),
+            teachers: self.teachers(),
             create_time: clock::format(self.created),
             ..Default::default()
         }
@@ -69,13 +66,13 @@ impl Study {
         limit: usize,
     ) -> (Vec<proto::AnswerRecord>, bool) {
         let step = |id: u32| if newest_first { id.saturating_sub(1) } else { id.saturating_add(1) };
-        let mut id = after.map_or(if newest_first { self.ledger.answers() } else { 1 }, step);
+        let mut id = after.map_or(if newest_first { self.log.answers() } else { 1 }, step);
         let (mut page, mut bytes) = (Vec::new(), 0);
-        while let Ok(vote) = self.ledger.vote(id) {
+        while let Ok(vote) = self.log.vote(id) {
             if page.len() == limit || bytes > PAGE_BYTES {
                 return (page, true);
             }
-            let record = self.ledger.record(vote, self.settings.signature().inputs());
+            let record = self.log.record(vote);
             bytes += record.encoded_len();
             page.push(record);
             id = step(id);
@@ -85,40 +82,35 @@ impl Study {
 
     /// Questions and states over time, thinned evenly, and always with the latest point.
     pub fn history(&self) -> Vec<Progress> {
-        let all = &self.ledger.history;
+        let all = &self.log.history;
         let stride = all.len().div_ceil(HISTORY_POINTS).max(1);
         let mut points: Vec<_> = all.iter().rev().step_by(stride).rev().copied().collect();
-        if let (Some(last), Some(latest)) = (points.last_mut(), &self.findings.automaton) {
+        if let (Some(last), Some(latest)) = (points.last_mut(), &self.learning.findings().automaton)
+        {
             last.states = latest.states.len() as u32;
         }
         points
     }
 
-    pub fn reason(&self, desk: &Desk) -> String {
-        let open = count(self.agenda.open, "open question");
-        match &self.phase {
-            Phase::Due | Phase::Thinking | Phase::Recording(_) => "working out what to ask".into(),
-            Phase::Asking if self.agenda.open == 0 => {
+    pub fn reason(&self) -> String {
+        let open = count(self.dispatch.open(), "open question");
+        match self.learning.phase() {
+            Phase::Due(_) | Phase::Thinking(_) | Phase::Recording(_) => {
+                "working out what to ask".into()
+            }
+            Phase::Asking if self.dispatch.open() == 0 => {
                 let budget = count(self.settings.budgets().max_questions as usize, "question");
                 format!("the budget of {budget} is spent; raise it to go on")
             }
-            Phase::Asking if self.is_blocked(desk) => {
+            Phase::Asking if self.dispatch.is_blocked(&self.log) => {
                 format!("no teacher here can answer the {open}; another teacher is needed")
             }
-            Phase::Asking if desk.seats.is_empty() => format!("waiting for a teacher, with {open}"),
+            Phase::Asking if self.dispatch.desk.seats.is_empty() => {
+                format!("waiting for a teacher, with {open}")
+            }
             Phase::Asking => format!("waiting for answers to {open}"),
             Phase::Learned => {
-                let assurance = self.findings.assurance.clone().unwrap_or_default();
-                let tests = assurance.tests as usize;
-                match assurance.method() {
-                    AssuranceMethod::Sampling => {
-                        format!("the automaton passed a teacher's {}", count(tests, "random test"))
-                    }
-                    AssuranceMethod::Audit => {
-                        format!("the automaton passed an audit of {}", count(tests, "comparison"))
-                    }
-                    _ => "a teacher accepted the automaton as exactly right".into(),
-                }
+                passed(&self.learning.findings().assurance.clone().unwrap_or_default())
             }
             Phase::Contradictory(questions) => format!(
                 "no automaton over the declared outputs fits the answers to {}, even after asking \
@@ -132,23 +124,23 @@ impl Study {
     }
 
     fn stats(&self) -> proto::Stats {
-        let cost = &self.ledger.cost;
+        let cost = &self.log.cost;
         proto::Stats {
             preference_queries: cost.preference_queries,
             equivalence_queries: cost.equivalence_queries,
-            answers: self.ledger.answers(),
+            answers: self.log.answers(),
             imported_answers: cost.imported_answers,
-            open_questions: self.agenda.open as u32,
+            open_questions: self.dispatch.open() as u32,
             mean_word_length: cost.letters as f64 / f64::from(cost.preference_queries.max(1)) / 2.0,
             max_word_length: cost.longest_word,
-            strategy: Some(self.findings.work),
+            strategy: Some(self.learning.findings().work),
         }
     }
 
-    fn teachers(&self, desk: &Desk) -> Vec<proto::TeacherReport> {
+    fn teachers(&self) -> Vec<proto::TeacherReport> {
         let mut teachers: BTreeMap<&str, (Agreement, bool)> =
-            self.ledger.teachers.iter().map(|(name, tally)| (&**name, (*tally, false))).collect();
-        for seat in &desk.seats {
+            self.log.teachers.iter().map(|(name, tally)| (&**name, (*tally, false))).collect();
+        for seat in &self.dispatch.desk.seats {
             teachers.entry(&seat.teacher).or_default().1 = true;
         }
         let report = |(name, (tally, connected)): (&str, (Agreement, bool))| proto::TeacherReport {
@@ -163,20 +155,28 @@ impl Study {
 
     /// Every standing answer that backs a verdict in the conflict.
     fn conflict(&self) -> Vec<proto::AnswerRecord> {
-        let Phase::Contradictory(questions) = &self.phase else { return Vec::new() };
+        let Phase::Contradictory(questions) = self.learning.phase() else { return Vec::new() };
         let mut records = Vec::new();
         for &question in questions {
-            let verdict = self.ledger.verdict(question).map(|vote| &vote.claim);
-            let votes = self.ledger.ballot(question).into_iter().flat_map(|b| b.standing_votes());
-            for vote in votes.filter(|vote| Some(&vote.claim) == verdict) {
-                records
-                    .push(self.ledger.record((question, vote), self.settings.signature().inputs()));
-            }
+            let verdict = self.log.verdict(question).map(|vote| &vote.claim);
+            let votes = self.log.standing_votes(question).filter(|it| Some(&it.claim) == verdict);
+            records.extend(votes.map(|vote| self.log.record((question, vote))));
         }
         records
     }
 }
 
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+fn passed(assurance: &proto::Assurance) -> String {
+    let tests = |noun| count(assurance.tests as usize, noun);
+    match (assurance.method(), assurance.bound()) {
+        (AssuranceMethod::Exact, _) => "a teacher accepted the automaton as exactly right".into(),
+        (_, None) => "the automaton was checked in a way that gives no bound on its error".into(),
+        (AssuranceMethod::Sampling, _) => {
+            format!("the automaton passed a teacher's {}", tests("random test"))
+        }
+        (AssuranceMethod::Audit, _) => {
+            format!("the automaton passed an audit of {}", tests("comparison"))
+        }
+        (AssuranceMethod::Unspecified, _) => format!("the automaton passed {}", tests("test")),
+    }
 }

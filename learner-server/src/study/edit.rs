@@ -3,10 +3,12 @@
 use quintic::proto;
 use quintic::proto::retract_answer_request::Target;
 
-use super::ballot::Vote;
-use super::event::Event;
+use super::Study;
+use super::learning::Phase;
+use super::log::import::Import;
+use super::log::{Event, Origin, Vote};
 use super::question::parse_lease;
-use super::{Phase, Study};
+use crate::clock::Millis;
 use crate::error::{Error, Result};
 
 impl Study {
@@ -16,25 +18,29 @@ impl Study {
         Ok(Vec::from_iter((budgets != self.settings.budgets()).then_some(Event::Budgets(budgets))))
     }
 
+    pub fn import(&self, records: &[proto::AnswerRecord], now: Millis) -> Result<Vec<Event>> {
+        self.ensure_not_cancelled()?;
+        Import::events(&self.log, records, now)
+    }
+
     pub fn cancel(&self) -> Result<Vec<Event>> {
-        match self.phase {
+        match self.learning.phase() {
             Phase::Cancelled => Ok(Vec::new()),
             Phase::Learned => Err(Error::WrongState("the study is already learned".into())),
-            _ => Ok(vec![Event::Cancelled(self.findings.clone())]),
+            _ => Ok(vec![Event::Cancelled(self.learning.findings().clone())]),
         }
     }
 
     pub fn retract(&self, target: &Target) -> Result<Vec<Event>> {
-        let all = self.ledger.votes().map(|(_, vote)| vote);
+        let all = self.log.votes().map(|(_, vote)| vote);
         let (named, whose): (Vec<&Vote>, _) = match target {
-            Target::AnswerId(id) => (vec![self.ledger.vote(*id)?.1], "with that id"),
+            Target::AnswerId(id) => (vec![self.log.vote(*id)?.1], "with that id"),
             Target::Teacher(name) => {
                 (all.filter(|vote| *vote.teacher == **name).collect(), "by that teacher")
             }
             Target::LeaseId(lease) => {
-                let lease = parse_lease(lease);
-                let given = all.filter(|vote| !vote.imported && Some(vote.ticket) == lease);
-                (given.collect(), "under that lease")
+                let origin = parse_lease(lease).map(Origin::Lease);
+                (all.filter(|vote| Some(vote.origin) == origin).collect(), "under that lease")
             }
         };
         if named.is_empty() {
@@ -47,8 +53,8 @@ impl Study {
             .collect())
     }
 
-    pub(super) fn ensure_not_cancelled(&self) -> Result<()> {
-        match self.phase {
+    fn ensure_not_cancelled(&self) -> Result<()> {
+        match self.learning.phase() {
             Phase::Cancelled => Err(Error::WrongState(
                 "the study is cancelled; export its answers into a new one to go on".into(),
             )),

@@ -2,44 +2,26 @@
 
 use quintic::proto::{self, AnswerStatus};
 
-use super::Study;
-use super::claim::Claim;
-use super::desk::Desk;
-use super::event::{Event, StoredAnswer};
+use super::log::{Claim, Event, Origin, StoredAnswer};
 use super::question::{QuestionId, parse_lease};
+use super::{Judgement, Study};
 use crate::clock::{self, Millis};
 
-pub enum Judgement {
-    /// Store this, then acknowledge. Judge no other answer to the question before it is applied.
-    Store(QuestionId, Box<Event>),
-    /// Acknowledge with this status and reason. Nothing changes.
-    Reply(AnswerStatus, String),
-    /// The strategy may be about to ask this question. Judge the answer again once it has thought.
-    Wait,
-}
-
-/// The ticket of an answer that came under no lease.
-const NO_LEASE: u64 = 0;
-
 impl Study {
-    pub fn judge(
-        &self,
-        teacher: &str,
-        answer: &proto::Answer,
-        desk: &Desk,
-        now: Millis,
-    ) -> Judgement {
+    pub fn judge(&self, teacher: &str, answer: &proto::Answer, now: Millis) -> Judgement {
         let rejected = |reason: &str| Judgement::Reply(AnswerStatus::Rejected, reason.into());
         let stale = |reason: &str| Judgement::Reply(AnswerStatus::Stale, reason.into());
 
         let Some(question) = QuestionId::parse(&answer.question_id) else {
             return rejected("question_id is not the id of a question; copy it from the question");
         };
-        let ticket = match parse_lease(&answer.lease_id) {
-            Some(lease) => lease,
-            None if answer.lease_id.is_empty() => {
-                desk.lease_held_by(teacher, question).unwrap_or(NO_LEASE)
-            }
+        let origin = match parse_lease(&answer.lease_id) {
+            Some(lease) => Origin::Lease(lease),
+            None if answer.lease_id.is_empty() => self
+                .dispatch
+                .desk
+                .lease_held_by(teacher, question)
+                .map_or(Origin::Unleased, Origin::Lease),
             None => {
                 return rejected("lease_id is not the id of a lease; copy it from the question");
             }
@@ -47,21 +29,26 @@ impl Study {
         let Some(kind) = &answer.kind else {
             return rejected("the answer is missing");
         };
-        if self.is_stored(question, teacher, ticket) {
+        let is_stored = match origin {
+            // With no lease to tell them apart, a second vote looks just like a resent one.
+            Origin::Unleased => self.log.present_votes(question, teacher).next().is_some(),
+            origin => self.log.holds(question, origin),
+        };
+        if is_stored {
             return Judgement::Reply(AnswerStatus::Duplicate, String::new());
         }
-        let Some(item) = self.agenda.open_item(question) else {
-            return match self.ledger.verdict(question) {
+        let Some(asked) = self.dispatch.open_question(question) else {
+            return match self.log.verdict(question) {
                 Some(_) => stale("the question is settled"),
-                None if self.is_thinking() => Judgement::Wait,
+                None if self.learning.is_thinking() => Judgement::Wait,
                 None => stale("the study is not asking this question"),
             };
         };
-        let claim = match Claim::from_answer(&item.question, kind) {
+        let claim = match Claim::from_answer(asked, kind) {
             Ok(claim) => claim,
             Err(error) => return rejected(&error.to_string()),
         };
-        if self.has_had_say(question, teacher, &claim) {
+        if self.log.has_had_say(question, teacher, &claim) {
             return stale("this teacher has answered the question already");
         }
         let record = proto::AnswerRecord {
@@ -70,26 +57,8 @@ impl Study {
             kind: Some(claim.record(self.settings.signature().inputs())),
             ..Default::default()
         };
-        let states =
-            self.findings.automaton.as_ref().map_or(0, |latest| latest.states.len() as u32);
-        let stored = StoredAnswer { record, question, ticket, imported: false, states };
+        let mut stored = StoredAnswer::new(record, question, origin);
+        stored.states = self.learning.findings().states();
         Judgement::Store(question, Box::new(Event::Answer(stored)))
-    }
-
-    fn is_stored(&self, question: QuestionId, teacher: &str, ticket: u64) -> bool {
-        self.ledger.ballot(question).is_some_and(|ballot| match ticket {
-            // With no lease to tell them apart, a second vote looks just like a resent one.
-            NO_LEASE => ballot.votes_by(teacher).any(|vote| vote.round == ballot.round),
-            lease => ballot.has_ticket(lease),
-        })
-    }
-
-    /// A teacher who could not tell may still find out, so only like answers count here.
-    pub(super) fn has_had_say(&self, question: QuestionId, teacher: &str, claim: &Claim) -> bool {
-        let once_only = claim.abstains() || self.settings.voting().distinct_teachers;
-        self.ledger.ballot(question).filter(|_| once_only).is_some_and(|ballot| {
-            let mut this_round = ballot.votes_by(teacher).filter(|vote| vote.round == ballot.round);
-            this_round.any(|vote| vote.claim.abstains() == claim.abstains())
-        })
     }
 }

@@ -7,7 +7,6 @@ use quintic::proto::{self, AnswerStatus, Preference, StudyState, Voting};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::job::Job;
 use super::*;
 use crate::test_target::{is_learned, lie, random_target, settings_for, truth, vote};
 
@@ -46,7 +45,6 @@ struct World {
     future: BTreeMap<(Millis, u64), Happening>,
     log: Vec<Event>,
     study: Study,
-    desk: Desk,
 }
 
 impl World {
@@ -60,7 +58,6 @@ impl World {
             study: Study::new("study".into(), settings.clone(), 0),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             future: BTreeMap::new(),
-            desk: Desk::default(),
             log: Vec::new(),
             now: 0,
             target,
@@ -74,12 +71,17 @@ impl World {
         for _ in 0..1_000_000 {
             self.turn();
             if self.study.is_halted() {
-                let outcome = self.study.describe(&Desk::default());
+                self.study.dispatch.desk = Desk::default();
+                let outcome = self.study.describe();
                 let right = is_learned(&outcome, &self.target);
                 return (outcome, right);
             }
             let next = self.future.first_key_value().map(|(&(time, _), _)| time);
-            self.now = next.into_iter().chain(self.desk.next_deadline(HERE)).min().expect("a hang");
+            self.now = next
+                .into_iter()
+                .chain(self.study.dispatch.desk.next_deadline(HERE))
+                .min()
+                .expect("a hang");
             if next == Some(self.now) {
                 let (_, happening) = self.future.pop_first().unwrap();
                 self.handle(happening);
@@ -98,12 +100,12 @@ impl World {
                 let capacity = self.rng.random_range(1..6);
                 let join = proto::Join { teacher: teacher.into(), capacity, ..Default::default() };
                 let seat = Seat::new(&join, LEASE_MS).unwrap();
-                self.desk.join(&seat.for_stream(self.rng.random(), HERE));
+                self.study.dispatch.desk.join(&seat.for_stream(self.rng.random(), HERE));
             }
             Happening::Answer(teacher, answer) => {
-                let seats = self.desk.seats.iter_mut();
+                let seats = self.study.dispatch.desk.seats.iter_mut();
                 seats.filter(|seat| seat.teacher == teacher).for_each(Seat::heard_from);
-                match self.study.judge(teacher, &answer, &self.desk, self.now) {
+                match self.study.judge(teacher, &answer, self.now) {
                     Judgement::Store(_, event) => self.commit(*event),
                     Judgement::Reply(status, reason) => {
                         assert_ne!(status, AnswerStatus::Rejected, "{reason}")
@@ -118,27 +120,27 @@ impl World {
     }
 
     fn turn(&mut self) {
-        self.study.own_events().to_vec().into_iter().for_each(|event| self.commit(event));
+        self.study.learning.own_events().to_vec().into_iter().for_each(|event| self.commit(event));
         if let Some(job) = self.study.poll_job() {
             self.future.retain(|_, happening| !matches!(happening, Happening::Thought(_)));
             self.schedule(50, Happening::Thought(Box::new(job)));
         }
-        self.desk.expire(HERE, self.now);
-        for (seat, question) in self.study.deal(&mut self.desk, HERE, |_| false) {
-            self.desk.grant(seat, question, self.rng.random(), self.now);
+        self.study.dispatch.desk.expire(HERE, self.now);
+        for (seat, question) in self.study.deal(HERE, |_| false) {
+            self.study.dispatch.desk.grant(seat, question, self.rng.random(), self.now);
             self.check_grant(seat, question);
-            let seat = self.desk.seat(seat).unwrap();
+            let seat = self.study.dispatch.desk.seat(seat).unwrap();
             let question = self.study.question(seat.leases.last().unwrap(), LEASE_MS).unwrap();
             self.ask(name_of(seat), &question);
         }
     }
 
     fn check_grant(&self, seat: SeatId, question: QuestionId) {
-        let seat = self.desk.seat(seat).unwrap();
+        let seat = self.study.dispatch.desk.seat(seat).unwrap();
         assert!(seat.leases.len() <= seat.capacity as usize, "over capacity");
         let holds = |seat: &&Seat| seat.leases.iter().any(|lease| lease.question == question);
-        let holders = self.desk.seats.iter().filter(holds).count();
-        assert!(holders <= self.study.ledger.votes_needed(question) as usize, "asked needlessly");
+        let holders = self.study.dispatch.desk.seats.iter().filter(holds).count();
+        assert!(holders <= self.study.log.votes_needed(question) as usize, "asked needlessly");
         let own: HashSet<_> = seat.leases.iter().map(|lease| lease.question).collect();
         assert_eq!(own.len(), seat.leases.len(), "held twice");
     }
@@ -165,7 +167,7 @@ impl World {
 
     fn restart(&mut self) {
         let known = |study: &Study| {
-            let summary = study.summary(&Desk::default());
+            let summary = study.summary();
             let stats = summary.stats.map(|stats| proto::Stats {
                 open_questions: 0,
                 strategy: None,
@@ -173,17 +175,19 @@ impl World {
             });
             (stats, summary.teachers)
         };
+        self.disconnect(|_| true);
         let before = known(&self.study);
         self.study = Study::new("study".into(), self.settings.clone(), 0);
         for event in decode_page(&encode_page(self.log.clone())).unwrap() {
             self.study.apply(event).unwrap();
         }
         assert_eq!(known(&self.study), before);
-        self.disconnect(|_| true);
     }
 
     fn disconnect(&mut self, leaves: impl Fn(&Seat) -> bool) {
-        for seat in self.desk.seats.extract_if(.., |seat| leaves(seat)).collect::<Vec<_>>() {
+        for seat in
+            self.study.dispatch.desk.seats.extract_if(.., |seat| leaves(seat)).collect::<Vec<_>>()
+        {
             self.schedule(3000, Happening::Join(name_of(&seat)));
         }
     }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::events::{is_event_name, nothing};
 use crate::Automaton;
+use crate::format::bundles::bundles;
 use crate::format::text::decimal;
-use crate::format::{Format, WriteError, bundles, hints};
+use crate::format::{Format, WriteError, hints};
 
 pub(in crate::format) fn write(automaton: &Automaton) -> Result<String, WriteError> {
     let inputs = event_sets(automaton.signature().inputs().names())?;

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::format::text::printable;
+use crate::format::plain::printable;
 
 /// Text is set in a monospaced font, so its size is known without measuring.
 const CHARACTER_WIDTH: f64 = 7.3;

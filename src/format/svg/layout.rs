@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::caption::{Caption, LINE_HEIGHT, shorten, text_width};
 use super::layers::Layers;
 use crate::Automaton;
-use crate::format::bundles;
+use crate::format::bundles::bundles;
 
 pub(super) const STATE_HEIGHT: f64 = 44.0;
 pub(super) const LOOP_REACH: f64 = 30.0;

@@ -10,7 +10,7 @@ use caption::{Caption, LINE_HEIGHT, shorten};
 use layout::{Edge, LOOP_REACH, Layout, Point, START_LENGTH, STATE_HEIGHT, StateBox};
 use num_traits::Signed;
 
-use super::text::printable;
+use super::plain::printable;
 use super::{Format, WriteError};
 use crate::Automaton;
 

@@ -114,7 +114,7 @@ fn nothing_in_a_diagram_overlaps_or_leaves_the_picture() {
             svg.split('<').filter(|it| it.starts_with("rect")).map(corners).collect();
         let (paper, boxes) = rects.split_first().unwrap();
 
-        let targets = |state| crate::format::bundles(&automaton, state).len();
+        let targets = |state| crate::format::bundles::bundles(&automaton, state).len();
         let states = automaton.states().len();
         assert_eq!(boxes.len(), states + (0..states).map(targets).sum::<usize>());
         for (index, a) in boxes.iter().enumerate() {

@@ -3,9 +3,20 @@ use std::collections::HashMap;
 use quintic::proto::StudySettings;
 use quintic::{Label, Letter, Signature, Valuation, Value, Word, parse_value};
 
-use super::Rollout;
 use super::snap::{self, Misfit};
 use crate::BoxError;
+
+/// What running a word from the start gave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rollout {
+    /// One reward for each symbol. Each snaps to the nearest of the study's outputs.
+    Rewards(Vec<Value>),
+    /// The word's exact value, the initial label included.
+    Total(Value),
+    /// The word's value as floating point worked it out. Sums and classification only.
+    RoundedTotal(Value),
+}
 
 /// Every result so far. Rewards are kept as a tree of prefixes, so one run values all of its own.
 pub(super) struct Memory {

@@ -11,21 +11,10 @@ use quintic::proto::StudySettings;
 use quintic::{Automaton, Letter, Value};
 
 use self::memory::Memory;
+pub use self::memory::Rollout;
 use self::sample::test_words;
 use crate::seed::{rng_for, shape};
 use crate::{BoxError, Teacher, Verdict};
-
-/// What running a word from the start gave.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Rollout {
-    /// One reward for each symbol. Each snaps to the nearest of the study's outputs.
-    Rewards(Vec<Value>),
-    /// The word's exact value, the initial label included.
-    Total(Value),
-    /// The word's value as floating point worked it out. Sums and classification only.
-    RoundedTotal(Value),
-}
 
 /// Teaches from a simulator or a robot: a function that runs a word and says what it paid.
 ///

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+pub use quintic::format::count;
 use quintic::format::{self, printable};
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim;
@@ -63,10 +64,6 @@ pub fn state(study: &Study) -> String {
     study.state().as_str_name().trim_start_matches("STUDY_STATE_").replace('_', " ").to_lowercase()
 }
 
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 fn questions(study: &Study) -> String {
     let stats = study.stats.unwrap_or_default();
     let (preference, equivalence) = (stats.preference_queries, stats.equivalence_queries);
@@ -81,14 +78,17 @@ pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
         AssuranceMethod::Audit => ("by audit", "comparisons"),
         AssuranceMethod::Unspecified => ("by a method newer than this client", "tests"),
     };
-    // Rounding up keeps the bound true.
-    let bound = (assurance.error_bound * 1e4).ceil() / 100.0;
-    let mut text = format!(
-        "{method}, which is no proof: it passed {} random {tests}, so with {:.0}% confidence\n          \
-         at most {bound}% of {tests} drawn the same way would fail",
-        assurance.tests,
-        assurance.confidence * 100.0,
-    );
+    let mut text =
+        format!("{method}, which is no proof: it passed {} random {tests}", assurance.tests);
+    text += &match assurance.bound() {
+        None => ", which gives no bound on its error".into(),
+        Some(bound) => format!(
+            ", so with {:.0}% confidence\n          at most {}% of {tests} drawn the same way would fail",
+            assurance.confidence * 100.0,
+            // Rounding up keeps the bound true.
+            (bound * 1e4).ceil() / 100.0,
+        ),
+    };
     let open = assurance.open_label_states.iter();
     let open = open.filter_map(|&state| automaton.states().get(state as usize));
     let open: Vec<String> = open.map(|state| printable(&state.name)).collect();
@@ -159,7 +159,22 @@ pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quinti
 
 #[cfg(test)]
 mod tests {
+    use quintic::{Signature, State, Valuation, Value};
+
     use super::*;
+
+    #[test]
+    fn only_the_exact_method_reads_as_exact_and_no_tests_give_no_bound() {
+        let signature =
+            Signature::new(Alphabet::new(["a"]).unwrap(), vec![Value::default()], Valuation::Sum);
+        let automaton =
+            Automaton::new(signature.unwrap(), 0, vec![State::new(0, vec![0])]).unwrap();
+        for (method, tests, error_bound) in [(99, 0, 0.0), (0, 0, 0.0), (3, 0, 0.0), (3, 20, 1.0)] {
+            let assurance = Assurance { method, tests, error_bound, ..Default::default() };
+            let text = checked(&assurance, &automaton);
+            assert!(text.ends_with("no bound on its error") && !text.contains("exact"), "{text}");
+        }
+    }
 
     #[test]
     fn a_word_can_be_typed_as_it_is_shown() {

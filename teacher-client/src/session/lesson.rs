@@ -7,11 +7,12 @@ use tokio::time::{Instant, sleep_until};
 use tonic::Code;
 
 use super::Session;
-use super::desk::Desk;
 use super::link::Link;
+use super::pending::Pending;
 use super::retry::Retry;
 use super::worker::Worker;
 use crate::connection::Server;
+use crate::error::TRY_TLS;
 use crate::{Error, Teacher};
 
 const FIRST_JOIN_TIMEOUT: Duration = Duration::from_secs(30);
@@ -21,11 +22,18 @@ const LEAVE_TIMEOUT: Duration = Duration::from_secs(10);
 const IDLE_NOTICE: Duration = Duration::from_secs(5);
 const SHORTEST_TICK: Duration = Duration::from_millis(10);
 
+impl Session {
+    /// Answers questions until the study ends or pauses, and returns it. Its `state` says which.
+    pub async fn teach(self, teacher: impl Teacher) -> Result<Study, Error> {
+        Lesson::new(self, teacher)?.run().await
+    }
+}
+
 /// A running [`Session`].
-pub(super) struct Lesson {
+struct Lesson {
     session: Session,
     worker: Worker,
-    desk: Desk,
+    pending: Pending,
     retry: Retry,
     /// When the study that was first joined was created. It tells that study from a namesake.
     joined: Option<String>,
@@ -39,11 +47,11 @@ pub(super) struct Lesson {
 }
 
 impl Lesson {
-    pub fn new(session: Session, teacher: impl Teacher) -> Result<Self, Error> {
+    fn new(session: Session, teacher: impl Teacher) -> Result<Self, Error> {
         let worker = Worker::spawn(teacher)?;
         Ok(Self {
             session,
-            desk: Desk::new(worker.queue.clone()),
+            pending: Pending::new(worker.queue.clone()),
             worker,
             retry: Retry::new(),
             joined: None,
@@ -54,10 +62,10 @@ impl Lesson {
         })
     }
 
-    pub async fn run(mut self) -> Result<Study, Error> {
+    async fn run(mut self) -> Result<Study, Error> {
         let result = self.stay_connected().await;
-        if result.is_err() && self.desk.unacknowledged() > 0 {
-            tracing::warn!("{} answers were not acknowledged", self.desk.unacknowledged());
+        if result.is_err() && self.pending.unacknowledged() > 0 {
+            tracing::warn!("{} answers were not acknowledged", self.pending.unacknowledged());
         }
         self.worker.stop().await;
         result
@@ -78,7 +86,7 @@ impl Lesson {
 
     /// Returns an error that no further attempt would mend.
     fn bear(&mut self, server: &Server, error: Error) -> Result<(), Error> {
-        self.desk.disconnect();
+        self.pending.disconnect();
         match error.code() {
             Some(Code::NotFound) if self.joined.is_some() => return Err(self.deleted()),
             // A limit refuses a newcomer at once, but answers in hand wait for room.
@@ -91,11 +99,8 @@ impl Lesson {
         if self.session.give_up_after.or(first_join).is_some_and(|limit| waited >= limit) {
             let address = server.to_string();
             // A server with TLS may reset a plain connection before its alert can be read.
-            let advice = if self.joined.is_none() && address.starts_with("http://") {
-                "; check the address, and use https:// if the server has TLS"
-            } else {
-                ""
-            };
+            let maybe_tls = self.joined.is_none() && address.starts_with("http://");
+            let advice = if maybe_tls { TRY_TLS } else { "" };
             return Err(Error::GaveUp { waited, address, last: error.into(), advice });
         }
         if self.retry.should_warn() {
@@ -119,7 +124,7 @@ impl Lesson {
     /// Teaches over one stream, until the study's outcome or the stream's end.
     async fn attend(&mut self, server: &Server) -> Result<Study, Error> {
         let mut link = self.join(server).await?;
-        self.desk.resend().for_each(|answer| link.send(answer));
+        self.pending.resend().for_each(|answer| link.send(answer));
         let mut ticked = Instant::now();
         loop {
             self.leave_if_failed()?;
@@ -143,7 +148,7 @@ impl Lesson {
         let settings = self.session.settings.as_ref().filter(|_| self.joined.is_none());
         let link = Link::open(server, &self.session.join, settings).await?;
         // A server with a full disk lets teachers join, so answers in hand are the real test.
-        if self.desk.unacknowledged() == 0 {
+        if self.pending.unacknowledged() == 0 {
             self.note_recovery(server);
         }
         match &self.joined {
@@ -168,18 +173,18 @@ impl Lesson {
             Response::Question(question) => {
                 let lease = Duration::from_millis(question.lease_ms.into());
                 self.tick = (lease / 3).clamp(SHORTEST_TICK, IDLE_NOTICE);
-                if self.desk.is_idle() {
+                if self.pending.is_idle() {
                     self.active = Instant::now();
                 }
-                self.desk.question(question);
+                self.pending.question(question);
             }
             Response::Acknowledgement(acknowledgement) => {
                 self.retry.acknowledged();
                 self.note_recovery(server);
-                return self.desk.acknowledgement(acknowledgement);
+                return self.pending.acknowledgement(acknowledgement);
             }
             Response::Revoked(leases) => {
-                leases.lease_ids.iter().for_each(|lease| self.desk.revoke(lease));
+                leases.lease_ids.iter().for_each(|lease| self.pending.revoke(lease));
             }
             Response::Joined(_) | Response::Outcome(_) => {}
         }
@@ -189,17 +194,17 @@ impl Lesson {
     fn record(&mut self, answer: Result<Answer, Error>) -> Option<Request> {
         self.active = Instant::now();
         let answer = answer.map_err(|error| self.failure = Some((error, self.active)));
-        answer.ok().map(|answer| self.desk.answer(answer))
+        answer.ok().map(|answer| self.pending.answer(answer))
     }
 
     fn extension(&self) -> Option<Request> {
         let overdue = self.session.hold_at_most.is_some_and(|most| self.active.elapsed() > most);
-        let lease_ids = self.desk.leases();
+        let lease_ids = self.pending.leases();
         (!overdue && !lease_ids.is_empty()).then_some(Request::Extend(Leases { lease_ids }))
     }
 
     async fn explain_idleness(&mut self, link: &mut Link) {
-        if self.desk.is_idle()
+        if self.pending.is_idle()
             && self.active.elapsed() >= IDLE_NOTICE
             && let Some(reason) = link.reason().await
         {
@@ -212,7 +217,7 @@ impl Lesson {
     }
 
     fn leave_if_failed(&mut self) -> Result<(), Error> {
-        let delivered = self.desk.unacknowledged() == 0;
+        let delivered = self.pending.unacknowledged() == 0;
         let due = self.failure.take_if(|(_, since)| delivered || since.elapsed() > LEAVE_TIMEOUT);
         due.map_or(Ok(()), |(error, _)| Err(error))
     }

@@ -1,20 +1,19 @@
 //! The client side of the `Teach` stream.
 //!
-//! A [`Lesson`] outlives its connections. Its [`Desk`](desk::Desk) keeps track of leases and
+//! A `Lesson` outlives its connections. Its [`Pending`](pending::Pending) keeps track of leases and
 //! answers, and its [`Worker`](worker::Worker) runs the teacher on a thread of its own.
 
-mod desk;
 mod lesson;
 mod link;
+mod pending;
 mod retry;
 mod worker;
 
 use std::time::Duration;
 
-use quintic::proto::{Join, QuestionKind, Study, StudySettings};
+use quintic::proto::{Join, QuestionKind, StudySettings};
 
-use self::lesson::Lesson;
-use crate::{Connection, Error, Teacher};
+use crate::Connection;
 
 /// One teacher's part in one study.
 ///
@@ -69,10 +68,5 @@ impl Session {
     /// can take over. The late answer is still sent. By default there is no limit.
     pub fn hold_at_most(self, time: Duration) -> Self {
         Self { hold_at_most: Some(time), ..self }
-    }
-
-    /// Answers questions until the study ends or pauses, and returns it. Its `state` says which.
-    pub async fn teach(self, teacher: impl Teacher) -> Result<Study, Error> {
-        Lesson::new(self, teacher)?.run().await
     }
 }

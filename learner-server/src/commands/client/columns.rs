@@ -1,4 +1,4 @@
-use quintic::format::printable;
+use quintic::format::{align, printable};
 
 /// A table of words on the left and numbers on the right.
 pub struct Columns {
@@ -40,15 +40,6 @@ impl Columns {
     }
 
     fn aligned(&self) -> Vec<Vec<String>> {
-        let width = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max();
-        let widths: Vec<usize> = (0..self.rows[0].len()).filter_map(width).collect();
-        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
-            if column < self.word_columns {
-                format!("{cell:<width$}")
-            } else {
-                format!("{cell:>width$}")
-            }
-        };
-        self.rows.iter().map(|row| row.iter().zip(&widths).enumerate().map(pad).collect()).collect()
+        align(&self.rows, |column| column >= self.word_columns)
     }
 }

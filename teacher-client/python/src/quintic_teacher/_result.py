@@ -8,12 +8,19 @@ from . import _proto as pb
 from ._automaton import Automaton, read_automaton
 from ._errors import QuinticError, printable
 
+_METHODS = {
+    pb.ASSURANCE_METHOD_EXACT: "exact",
+    pb.ASSURANCE_METHOD_SAMPLING: "sampling",
+    pb.ASSURANCE_METHOD_AUDIT: "audit",
+}
+
 
 @dataclass(frozen=True)
 class Assurance:
-    """How a result was checked. `method` is "exact", "sampling" or "audit".
+    """How a result was checked. `method` is "exact", "sampling", "audit" or "unknown".
 
-    With probability `confidence`, at most `error_bound` of further tests would fail.
+    With probability `confidence`, at most `error_bound` of further tests would fail. A check
+    that gives no bound has an `error_bound` of 1.
     """
 
     method: str
@@ -26,10 +33,12 @@ class Assurance:
     def __str__(self) -> str:
         if self.method == "exact":
             return "accepted exactly"
-        text = (
-            f"accepted by {self.method} after {self.tests} tests: with {self.confidence:.0%} "
-            f"confidence, at most {100 * self.error_bound:.2g}% of such tests would fail"
-        )
+        text = f"accepted by {self.method} after {self.tests} tests"
+        if self.error_bound < 1:
+            text += f": with {self.confidence:.0%} confidence, "
+            text += f"at most {100 * self.error_bound:.2g}% of such tests would fail"
+        else:
+            text += ", which gives no bound on its error"
         if self.open_label_states:
             text += f"; comparisons leave the labels of states {list(self.open_label_states)} open"
         return text
@@ -78,6 +87,8 @@ def conclude(study: pb.Study) -> Result:
             lines.append("  " + text_format.MessageToString(answer, as_one_line=True, as_utf8=True))
         raise StudyStopped("\n".join(map(printable, lines)), state, automaton)
     checked = study.assurance
+    method = _METHODS.get(checked.method, "unknown")
+    bounded = method == "exact" or (checked.tests > 0 and checked.error_bound > 0)
     return Result(
         automaton.valuation,
         automaton.inputs,
@@ -85,9 +96,9 @@ def conclude(study: pb.Study) -> Result:
         automaton.states,
         automaton.initial,
         assurance=Assurance(
-            _plain(pb.AssuranceMethod.Name(checked.method), "ASSURANCE_METHOD_"),
+            method,
             checked.tests,
-            checked.error_bound,
+            checked.error_bound if bounded else 1.0,
             checked.confidence,
             tuple(checked.open_label_states),
         ),

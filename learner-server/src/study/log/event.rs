@@ -3,8 +3,8 @@
 use prost::{Message, Oneof};
 use quintic::proto;
 
-use super::question::QuestionId;
 use crate::error::{Error, Result};
+use crate::study::question::{LeaseId, QuestionId};
 
 #[derive(Clone, PartialEq, Oneof)]
 pub enum Event {
@@ -31,14 +31,47 @@ pub struct StoredAnswer {
     pub record: proto::AnswerRecord,
     #[prost(message, required, tag = "2")]
     pub question: QuestionId,
-    /// Tells a resent answer from a second vote: the lease, or a digest of an imported record.
+    /// With `imported`, the [`Origin`].
     #[prost(fixed64, tag = "3")]
-    pub ticket: u64,
+    key: u64,
     #[prost(bool, tag = "4")]
-    pub imported: bool,
+    imported: bool,
     /// The size of the latest hypothesis at the time.
     #[prost(uint32, tag = "5")]
     pub states: u32,
+}
+
+/// How an answer came. It tells a resent answer from a second vote.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Lease(LeaseId),
+    Unleased,
+    /// With a digest of the record.
+    Import(u64),
+}
+
+impl Origin {
+    pub fn is_import(self) -> bool {
+        matches!(self, Self::Import(_))
+    }
+}
+
+impl StoredAnswer {
+    pub fn new(record: proto::AnswerRecord, question: QuestionId, origin: Origin) -> Self {
+        let key = match origin {
+            Origin::Lease(key) | Origin::Import(key) => key,
+            Origin::Unleased => 0,
+        };
+        Self { record, question, key, imported: origin.is_import(), states: 0 }
+    }
+
+    pub fn origin(&self) -> Origin {
+        match (self.imported, self.key) {
+            (true, digest) => Origin::Import(digest),
+            (false, 0) => Origin::Unleased,
+            (false, lease) => Origin::Lease(lease),
+        }
+    }
 }
 
 /// What the strategy has come up with.
@@ -50,6 +83,13 @@ pub struct Findings {
     pub assurance: Option<proto::Assurance>,
     #[prost(message, required, tag = "3")]
     pub work: proto::StrategyStats,
+}
+
+impl Findings {
+    /// The size of the latest hypothesis, or 0 before the first.
+    pub fn states(&self) -> u32 {
+        self.automaton.as_ref().map_or(0, |latest| latest.states.len() as u32)
+    }
 }
 
 /// The events of one commit: one row of the `log` table.

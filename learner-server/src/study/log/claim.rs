@@ -1,23 +1,24 @@
 //! What an answer says, and its record in the log and in exports.
 
 use std::cmp::Ordering;
+use std::num::NonZeroU32;
 
 use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
 use quintic::{Alphabet, Automaton, Letter, Signature, Valuation, Value, Word, parse_value};
-use quintic_engine::{Fact, Pair};
+use quintic_engine::{Answer, Fact, Pair};
 
-use super::question::{Question, spell};
-use super::settings::known;
 use crate::error::{Error, Result};
 use crate::limits::{ROOM_IN_QUESTIONS, within};
+use crate::study::question::{Question, spell};
+use crate::study::settings::known;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Claim {
     Fact(Fact),
-    Accept(Automaton, Option<proto::Sample>),
+    Accept(Automaton, Option<NonZeroU32>),
     CannotCompare(Pair),
     CannotCheck(Automaton),
 }
@@ -97,13 +98,22 @@ impl Claim {
             Self::Fact(Fact::NotValue(word, value)) => {
                 counterexample(word, ValueClaim::NotValue(value.to_string()))
             }
-            Self::Accept(hypothesis, sample) => Kind::Acceptance(proto::AcceptanceRecord {
+            Self::Accept(hypothesis, tests) => Kind::Acceptance(proto::AcceptanceRecord {
                 hypothesis: Some(hypothesis.into()),
-                sample: *sample,
+                sample: tests.map(|tests| proto::Sample { tests: tests.get() }),
             }),
             Self::CannotCheck(hypothesis) => {
                 Kind::Pass(proto::PassRecord { hypothesis: Some(hypothesis.into()) })
             }
+        }
+    }
+
+    /// What a strategy learns from it, once it is a verdict.
+    pub fn answer(&self) -> Option<Answer> {
+        match self.clone() {
+            Self::Fact(fact) => Some(Answer::Fact(fact)),
+            Self::Accept(hypothesis, tests) => Some(Answer::Accepted(hypothesis, tests)),
+            Self::CannotCompare(_) | Self::CannotCheck(_) => None,
         }
     }
 
@@ -135,10 +145,9 @@ impl Claim {
     }
 
     fn accept(hypothesis: Automaton, sample: Option<proto::Sample>) -> Result<Self> {
-        if sample.is_some_and(|sample| sample.tests == 0) {
-            return Err(Error::invalid("a sample needs at least one test"));
-        }
-        Ok(Self::Accept(hypothesis, sample))
+        let untested = || Error::invalid("a sample needs at least one test");
+        let tests = sample.map(|sample| NonZeroU32::new(sample.tests).ok_or_else(untested));
+        Ok(Self::Accept(hypothesis, tests.transpose()?))
     }
 }
 

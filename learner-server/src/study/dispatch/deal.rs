@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::agenda::{Agenda, Place, Queue};
+use super::batch::{Batch, Place, Queue};
 use super::desk::{Desk, Seat, SeatId};
-use super::question::QuestionId;
+use crate::study::question::QuestionId;
 
 /// Who may take a question, from first choice to last.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,11 +22,11 @@ enum Pass {
 /// Deals the votes that are needed and not yet out, one at a time round the seats that are
 /// `listening`, starting with the one that has waited longest.
 pub fn deal(
-    agenda: &Agenda,
+    batch: &Batch,
     desk: &Desk,
     listening: impl Fn(&Seat) -> bool,
 ) -> Vec<(SeatId, QuestionId)> {
-    let mut table = Table::new(agenda, desk);
+    let mut table = Table::new(batch, desk);
     let mut order: Vec<usize> = (0..table.hands.len()).collect();
     order.retain(|&hand| listening(table.hands[hand].seat));
     order.sort_by_key(|&hand| table.hands[hand].seat.served);
@@ -46,7 +46,7 @@ pub fn deal(
             {
                 table.hold(place, seat);
                 table.hands[hand].room -= 1;
-                dealt.push((seat.id, agenda.at(place).id));
+                dealt.push((seat.id, batch.at(place).id));
                 turns.push_back((hand, candidates));
             }
         }
@@ -55,7 +55,7 @@ pub fn deal(
 }
 
 struct Table<'a> {
-    agenda: &'a Agenda,
+    batch: &'a Batch,
     /// The seats that take this batch's kind of question.
     hands: Vec<Hand<'a>>,
     votes_out: FxHashMap<Place, u32>,
@@ -71,22 +71,22 @@ struct Hand<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn new(agenda: &'a Agenda, desk: &'a Desk) -> Self {
+    fn new(batch: &'a Batch, desk: &'a Desk) -> Self {
         let hand = |seat: &'a Seat| {
-            let queue = agenda
+            let queue = batch
                 .queue(&seat.teacher)
-                .filter(|_| agenda.kind().is_some_and(|kind| seat.takes(kind)))?;
+                .filter(|_| batch.kind().is_some_and(|kind| seat.takes(kind)))?;
             Some(Hand { seat, queue, room: seat.room() })
         };
         let mut table = Self {
-            agenda,
+            batch,
             hands: desk.seats.iter().filter_map(hand).collect(),
             votes_out: FxHashMap::default(),
             holders: FxHashSet::default(),
-            votes_free: agenda.votes_needed,
+            votes_free: batch.votes_needed,
         };
         for seat in &desk.seats {
-            for place in seat.leases.iter().filter_map(|lease| agenda.place(lease.question)) {
+            for place in seat.leases.iter().filter_map(|lease| batch.place(lease.question)) {
                 table.hold(place, seat);
             }
         }
@@ -96,13 +96,13 @@ impl<'a> Table<'a> {
     fn hold(&mut self, place: Place, seat: &'a Seat) {
         let out = self.votes_out.entry(place).or_default();
         *out += 1;
-        self.votes_free -= usize::from(*out <= self.agenda.at(place).votes_needed);
+        self.votes_free -= usize::from(*out <= self.batch.at(place).votes_needed);
         self.holders.insert((place, &seat.teacher));
     }
 
     fn is_free(&self, place: Place, seat: &Seat, pass: Pass) -> bool {
         let out = self.votes_out.get(&place).copied().unwrap_or(0);
-        let free = self.agenda.at(place).votes_needed.saturating_sub(out) as usize;
+        let free = self.batch.at(place).votes_needed.saturating_sub(out) as usize;
         let holds = |seat: &Seat| self.holders.contains(&(place, seat.teacher.as_str()));
         // One vote is kept back for each teacher who is a better choice.
         let better = |other: &&Hand| match pass {

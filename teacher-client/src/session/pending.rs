@@ -15,7 +15,7 @@ type QuestionId = String;
 /// An answer is *late* if its lease ended before it was acknowledged. The server cannot know that
 /// one is coming, and may lease the same question again. That lease is *parked* until the late
 /// answer's fate is known, so that the teacher does not do the work twice.
-pub(super) struct Desk {
+pub(super) struct Pending {
     queue: Arc<Queue>,
     /// Live leases whose question is queued or with the teacher.
     working: HashMap<LeaseId, QuestionId>,
@@ -24,7 +24,7 @@ pub(super) struct Desk {
     parked: HashMap<QuestionId, LeaseId>,
 }
 
-impl Desk {
+impl Pending {
     pub fn new(queue: Arc<Queue>) -> Self {
         let (working, unacknowledged, late, parked) = Default::default();
         Self { queue, working, unacknowledged, late, parked }
@@ -116,16 +116,16 @@ mod tests {
     }
 
     /// The teacher is working on `q` under lease 1 when the stream breaks, and `q` comes again.
-    fn interrupted() -> Desk {
-        let mut desk = Desk::new(Arc::default());
-        desk.question(question("q", "1"));
-        desk.queue.pop();
-        desk.disconnect();
-        desk.question(question("q", "2"));
-        assert!(!desk.queue.withdraw("2"), "the teacher would be asked twice");
-        assert_eq!(desk.leases(), ["2"]);
-        desk.answer(answer("q", "1"));
-        desk
+    fn interrupted() -> Pending {
+        let mut pending = Pending::new(Arc::default());
+        pending.question(question("q", "1"));
+        pending.queue.pop();
+        pending.disconnect();
+        pending.question(question("q", "2"));
+        assert!(!pending.queue.withdraw("2"), "the teacher would be asked twice");
+        assert_eq!(pending.leases(), ["2"]);
+        pending.answer(answer("q", "1"));
+        pending
     }
 
     #[test]
@@ -142,30 +142,30 @@ mod tests {
 
     #[test]
     fn only_unacknowledged_answers_are_resent() {
-        let mut desk = Desk::new(Arc::default());
-        desk.answer(answer("p", "1"));
-        desk.answer(answer("q", "2"));
-        desk.acknowledgement(ack("1", AnswerStatus::Accepted)).unwrap();
-        desk.disconnect();
-        assert_eq!(desk.resend().collect::<Vec<_>>(), [Request::Answer(answer("q", "2"))]);
+        let mut pending = Pending::new(Arc::default());
+        pending.answer(answer("p", "1"));
+        pending.answer(answer("q", "2"));
+        pending.acknowledgement(ack("1", AnswerStatus::Accepted)).unwrap();
+        pending.disconnect();
+        assert_eq!(pending.resend().collect::<Vec<_>>(), [Request::Answer(answer("q", "2"))]);
     }
 
     #[test]
     fn a_revoked_question_never_reaches_the_teacher() {
-        let mut desk = Desk::new(Arc::default());
-        desk.question(question("p", "1"));
-        desk.question(question("q", "2"));
-        desk.revoke("1");
-        assert_eq!(desk.queue.pop(), Some(question("q", "2")));
-        assert_eq!(desk.leases(), ["2"]);
+        let mut pending = Pending::new(Arc::default());
+        pending.question(question("p", "1"));
+        pending.question(question("q", "2"));
+        pending.revoke("1");
+        assert_eq!(pending.queue.pop(), Some(question("q", "2")));
+        assert_eq!(pending.leases(), ["2"]);
     }
 
     #[test]
     fn a_second_vote_on_a_live_stream_is_asked_afresh() {
-        let mut desk = Desk::new(Arc::default());
-        desk.answer(answer("q", "1"));
-        desk.question(question("q", "2"));
-        assert!(desk.queue.withdraw("2"));
+        let mut pending = Pending::new(Arc::default());
+        pending.answer(answer("q", "1"));
+        pending.question(question("q", "2"));
+        assert!(pending.queue.withdraw("2"));
     }
 
     #[test]

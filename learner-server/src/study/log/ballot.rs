@@ -6,6 +6,7 @@ use std::sync::Arc;
 use quintic::proto::Voting;
 
 use super::claim::Claim;
+use super::event::Origin;
 use crate::clock::Millis;
 
 /// Teachers who keep changing their minds must not keep a study from pausing.
@@ -17,10 +18,9 @@ pub struct Vote {
     pub id: u32,
     pub teacher: Arc<str>,
     pub claim: Claim,
-    pub ticket: u64,
+    pub origin: Origin,
     pub time: Millis,
     pub round: u32,
-    pub imported: bool,
     pub retracted: bool,
 }
 
@@ -77,7 +77,7 @@ impl Ballot {
         let bars = |vote: &Vote| {
             vote.claim.abstains() || (voting.distinct_teachers && vote.round == self.round)
         };
-        match self.votes_by(teacher).map(bars).max() {
+        match self.standing_votes().filter(|vote| *vote.teacher == *teacher).map(bars).max() {
             None => Standing::Fresh,
             Some(false) => Standing::Again,
             Some(true) => Standing::Barred,
@@ -89,17 +89,9 @@ impl Ballot {
         self.votes.iter().filter(|vote| !vote.retracted)
     }
 
-    pub fn votes_by(&self, teacher: &str) -> impl Iterator<Item = &Vote> {
-        self.standing_votes().filter(move |vote| *vote.teacher == *teacher)
-    }
-
-    pub fn has_ticket(&self, ticket: u64) -> bool {
-        self.votes.iter().any(|vote| vote.ticket == ticket)
-    }
-
     /// Whether it was put to this study's own teachers.
     pub fn was_asked(&self) -> bool {
-        self.votes.iter().any(|vote| !vote.imported)
+        self.votes.iter().any(|vote| !vote.origin.is_import())
     }
 
     fn tally_round(&self, round: u32, lead: u32) -> Tally<'_> {

@@ -2,20 +2,24 @@
 //!
 //! None of this is needed to recover a study. It is a protobuf message so that replicas can share it.
 
+use std::collections::BTreeSet;
+
 use prost::Message;
 use quintic::proto::{self, QuestionKind};
 
-use super::question::{LeaseId, QuestionId, parse_lease};
-use super::settings::{known, or_if_zero};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_CAPACITY, MAX_LEASE_MS, MIN_LEASE_MS, check_name, within};
+use crate::study::question::{LeaseId, QuestionId, parse_lease};
+use crate::study::settings::{known, or_if_zero};
 
 pub type SeatId = u64;
 pub type ReplicaId = u64;
 
 /// A silent teacher's wait doubles with each lapse, up to this many times.
 const MAX_DOUBLINGS: u32 = 6;
+/// The kinds that every client knows. Any other goes only to a teacher who names it.
+const FIRST_KINDS: [i32; 2] = [QuestionKind::Preference as i32, QuestionKind::Equivalence as i32];
 
 #[derive(Clone, PartialEq, Message)]
 pub struct Desk {
@@ -34,9 +38,9 @@ pub struct Seat {
     /// The replica that holds the stream. Unary calls may reach any replica, and have none.
     #[prost(fixed64, optional, tag = "3")]
     pub replica: Option<ReplicaId>,
-    /// The only kind of question that it takes, if it does not take both.
-    #[prost(enumeration = "QuestionKind", optional, tag = "4")]
-    only: Option<i32>,
+    /// The kinds of question that it takes. None means [`FIRST_KINDS`].
+    #[prost(enumeration = "QuestionKind", repeated, packed = "false", tag = "4")]
+    kinds: Vec<i32>,
     #[prost(uint32, tag = "5")]
     pub capacity: u32,
     #[prost(uint32, tag = "6")]
@@ -83,8 +87,8 @@ impl Desk {
             index
         });
         let present = &mut self.seats[index];
-        (present.only, present.capacity, present.lease_ms) =
-            (seat.only, seat.capacity, seat.lease_ms);
+        (present.kinds, present.capacity, present.lease_ms) =
+            (seat.kinds.clone(), seat.capacity, seat.lease_ms);
         present
     }
 
@@ -151,11 +155,15 @@ impl Seat {
                 return Err(Error::invalid("a kind of question is unspecified"));
             }
         }
-        let only = join.kinds.first().filter(|&first| join.kinds.iter().all(|kind| kind == first));
+        let mut kinds = Vec::from_iter(BTreeSet::from_iter(join.kinds.iter().copied()));
+        if kinds == FIRST_KINDS {
+            // A replica of version 0.1 would read only the last.
+            kinds.clear();
+        }
         Ok(Self {
             id: QuestionId::of(join.teacher.as_bytes()).short(),
             teacher: join.teacher.clone(),
-            only: only.copied(),
+            kinds,
             capacity: join.capacity.max(1),
             lease_ms,
             ..Self::default()
@@ -169,7 +177,8 @@ impl Seat {
     }
 
     pub fn takes(&self, kind: QuestionKind) -> bool {
-        self.only.is_none_or(|only| only == kind as i32)
+        let kinds = if self.kinds.is_empty() { &FIRST_KINDS[..] } else { &self.kinds };
+        kinds.contains(&kind.into())
     }
 
     pub fn room(&self) -> usize {
@@ -220,4 +229,33 @@ pub fn lease_ids(leases: Option<&proto::Leases>) -> Result<Vec<LeaseId>> {
     let ids = leases.map_or(&[][..], |leases| &leases.lease_ids);
     within("leases in a message", ids.len(), MAX_CAPACITY)?;
     Ok(ids.iter().filter_map(|id| parse_lease(id)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use QuestionKind::{Equivalence, Preference, Unspecified};
+
+    use super::*;
+
+    #[test]
+    fn seats_are_stored_as_version_0_1_stored_them() {
+        #[derive(Message)]
+        struct Released {
+            #[prost(enumeration = "QuestionKind", optional, tag = "4")]
+            only: Option<i32>,
+        }
+        for (kinds, only, takes) in [
+            (vec![], None, [true, true, false]),
+            (vec![2, 1, 2], None, [true, true, false]),
+            (vec![1, 1], Some(1), [true, false, false]),
+            (vec![2], Some(2), [false, true, false]),
+        ] {
+            let old = Seat::decode(&*Released { only }.encode_to_vec()).unwrap();
+            // `Unspecified` stands for a kind that a later version adds.
+            assert_eq!([Preference, Equivalence, Unspecified].map(|kind| old.takes(kind)), takes);
+            let join = proto::Join { teacher: "ann".into(), kinds, ..Default::default() };
+            let new = Seat::new(&join, 1000).unwrap().encode_to_vec();
+            assert_eq!(Released::decode(&*new).unwrap().only, only);
+        }
+    }
 }

@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use quintic::proto::QuestionKind;
 use rustc_hash::FxHashMap;
 
-use super::ballot::Standing;
-use super::ledger::Ledger;
-use super::question::{Question, QuestionId};
+use super::desk::Desk;
+use crate::study::log::{Log, Standing};
+use crate::study::question::{Question, QuestionId};
 
 /// A question's index in its batch.
 pub type Place = usize;
 
 #[derive(Default)]
-pub struct Agenda {
+pub struct Batch {
     items: Vec<Item>,
     places: FxHashMap<QuestionId, Place>,
     queues: FxHashMap<String, Queue>,
@@ -38,56 +38,55 @@ pub struct Queue {
     pub again: BTreeSet<Place>,
 }
 
-impl Agenda {
-    /// Takes the batch, but no more than `allowance` questions that were never asked before.
-    pub fn new(batch: Vec<(QuestionId, Question)>, ledger: &Ledger, mut allowance: u32) -> Self {
-        let mut agenda = Self::default();
-        for (id, question) in batch {
-            if !ledger.was_asked(id) {
+impl Batch {
+    /// Takes the questions, but no more than `allowance` that were never asked before.
+    pub fn new(questions: Vec<(QuestionId, Question)>, log: &Log, mut allowance: u32) -> Self {
+        let mut batch = Self::default();
+        for (id, question) in questions {
+            if !log.was_asked(id) {
                 let Some(left) = allowance.checked_sub(1) else {
-                    agenda.over_budget = true;
+                    batch.over_budget = true;
                     continue;
                 };
                 allowance = left;
             }
-            agenda.places.insert(id, agenda.items.len());
-            agenda.items.push(Item { id, question, votes_needed: 0 });
-            agenda.update(id, ledger);
+            batch.places.insert(id, batch.items.len());
+            batch.items.push(Item { id, question, votes_needed: 0 });
+            batch.update(id, log);
         }
-        agenda
+        batch
     }
 
     /// Follows a change in one question's votes.
-    pub fn update(&mut self, id: QuestionId, ledger: &Ledger) {
+    pub fn update(&mut self, id: QuestionId, log: &Log) {
         let Some(place) = self.place(id) else { return };
         let item = &mut self.items[place];
         let needed = match item.question {
-            Question::Compare(_) => ledger.votes_needed(id),
-            Question::Check(_) => ledger.votes_needed(id).min(1),
+            Question::Compare(_) => log.votes_needed(id),
+            Question::Check(_) => log.votes_needed(id).min(1),
         };
         let before = std::mem::replace(&mut item.votes_needed, needed);
         self.votes_needed = self.votes_needed + needed as usize - before as usize;
         self.open = self.open + usize::from(needed > 0) - usize::from(before > 0);
         for (teacher, queue) in &mut self.queues {
-            queue.file(place, item, teacher, ledger);
+            queue.file(place, item, teacher, log);
         }
     }
 
-    /// Makes sure that [`Self::queue`] knows a teacher.
-    pub fn enrol(&mut self, teacher: &str, ledger: &Ledger) {
-        if !self.queues.contains_key(teacher) {
-            let mut queue = Queue::default();
-            for (place, item) in self.items.iter().enumerate() {
-                queue.file(place, item, teacher, ledger);
-            }
-            self.queues.insert(teacher.to_owned(), queue);
-        }
-    }
-
-    /// Forgets the queues once most of them belong to teachers who have left.
-    pub fn trim(&mut self, teachers_present: usize) {
-        if self.queues.len() > 2 * teachers_present + 8 {
+    /// Makes sure that [`Self::queue`] knows every teacher who is present.
+    pub fn enrol(&mut self, desk: &Desk, log: &Log) {
+        if self.queues.len() > 2 * desk.seats.len() + 8 {
+            // Most of them belong to teachers who have left.
             self.queues.clear();
+        }
+        for teacher in desk.seats.iter().map(|seat| &seat.teacher) {
+            if !self.queues.contains_key(teacher) {
+                let mut queue = Queue::default();
+                for (place, item) in self.items.iter().enumerate() {
+                    queue.file(place, item, teacher, log);
+                }
+                self.queues.insert(teacher.clone(), queue);
+            }
         }
     }
 
@@ -126,8 +125,8 @@ impl Queue {
         self.fresh.is_empty() && self.again.is_empty()
     }
 
-    fn file(&mut self, place: Place, item: &Item, teacher: &str, ledger: &Ledger) {
-        let standing = (item.votes_needed > 0).then(|| ledger.standing(item.id, teacher));
+    fn file(&mut self, place: Place, item: &Item, teacher: &str, log: &Log) {
+        let standing = (item.votes_needed > 0).then(|| log.standing(item.id, teacher));
         for (set, kept_for) in
             [(&mut self.fresh, Standing::Fresh), (&mut self.again, Standing::Again)]
         {

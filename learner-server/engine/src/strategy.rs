@@ -1,0 +1,61 @@
+//! The one interface that every strategy has.
+
+use std::num::NonZeroU32;
+
+use ::quintic::Automaton;
+
+use crate::{Assurance, Fact, Interrupt, Metrics, Pair, Stop};
+
+/// One run of a strategy. Between calls it holds no thread and no Z3 object.
+pub trait Algorithm: Send {
+    /// Takes in an answer over the configured inputs.
+    fn take(&mut self, answer: Answer);
+
+    /// Runs until it needs an answer or ends. This can take long.
+    fn advance(&mut self) -> Step;
+
+    /// The latest hypothesis, if there has been one.
+    fn hypothesis(&self) -> Option<Automaton>;
+
+    /// How many hypotheses there have been.
+    fn hypotheses(&self) -> usize;
+
+    /// The work so far.
+    fn metrics(&self) -> Metrics;
+
+    /// A handle that stops this run from another thread.
+    fn interrupt_handle(&self) -> Interrupt;
+}
+
+/// What a strategy learns from.
+#[derive(Clone)]
+pub enum Answer {
+    /// A second fact about the same pair is ignored.
+    Fact(Fact),
+    /// A teacher found this automaton right: for certain, or on so many random tests.
+    Accepted(Automaton, Option<NonZeroU32>),
+}
+
+/// What a strategy needs next.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    /// Answers to all of these distinct preference queries, in any order.
+    Compare(Vec<Pair>),
+    /// The acceptance of this minimal hypothesis, or a fact that it gets wrong.
+    Check(Automaton),
+    /// Nothing more.
+    Done(Result<Learned, Stop>),
+}
+
+/// The result of a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Learned {
+    /// Minimal, and numbered breadth-first.
+    pub automaton: Automaton,
+    /// How it was checked.
+    pub assurance: Assurance,
+    /// How many hypotheses were checked, this one included.
+    pub hypotheses: usize,
+    /// After an audit, the states whose labels the comparisons leave open.
+    pub open_label_states: Vec<usize>,
+}

@@ -1,0 +1,83 @@
+//! One stretch of the strategy's work, packed so that it can run on another thread.
+
+use quintic::Signature;
+use quintic::proto::{self, AssuranceMethod, StrategyStats};
+use quintic_engine::{Answer, Assurance, Bound, Learned, Learner, Metrics, Step, Stop};
+
+use crate::study::log::Findings;
+use crate::study::question::{Question, QuestionId};
+
+pub struct Job {
+    pub(super) learner: Learner,
+    pub(super) news: Vec<Answer>,
+    pub(super) signature: Signature,
+}
+
+/// What a job came to.
+pub enum Thought {
+    /// The findings have an automaton only if this job came to a new one.
+    Ask {
+        learner: Learner,
+        batch: Vec<(QuestionId, Question)>,
+        findings: Findings,
+    },
+    Done {
+        result: Result<Findings, Stop>,
+        findings: Findings,
+    },
+    Panicked(String),
+}
+
+impl Job {
+    /// Runs the strategy until it needs an answer or ends. This can take long.
+    pub fn run(self) -> Thought {
+        let Self { mut learner, news, signature } = self;
+        news.into_iter().for_each(|answer| learner.take(answer));
+        let hypotheses = learner.hypotheses();
+        let step = learner.advance();
+        // A large automaton would cost more to copy than most batches do to work out.
+        let is_news = learner.hypotheses() > hypotheses || matches!(step, Step::Done(_));
+        let automaton = is_news.then(|| learner.hypothesis()).flatten().as_ref().map(Into::into);
+        let work = work(learner.metrics());
+        let findings = Findings { automaton, assurance: None, work };
+        let questions = match step {
+            Step::Compare(pairs) => pairs.into_iter().map(Question::Compare).collect(),
+            Step::Check(hypothesis) => vec![Question::Check(hypothesis)],
+            Step::Done(result) => {
+                let result = result.map(|learned| Findings {
+                    automaton: Some((&learned.automaton).into()),
+                    assurance: Some(assurance(&learned)),
+                    work,
+                });
+                return Thought::Done { result, findings };
+            }
+        };
+        let batch = questions.into_iter().map(|it| (it.id(signature.inputs()), it)).collect();
+        Thought::Ask { learner, batch, findings }
+    }
+}
+
+fn assurance(learned: &Learned) -> proto::Assurance {
+    let bounded =
+        |method, bound: Bound| (method, bound.tests.get(), bound.error(), Bound::CONFIDENCE);
+    let (method, tests, error_bound, confidence) = match learned.assurance {
+        Assurance::Exact => (AssuranceMethod::Exact, 0, 0.0, 1.0),
+        Assurance::Sampled(bound) => bounded(AssuranceMethod::Sampling, bound),
+        Assurance::Audited(bound) => bounded(AssuranceMethod::Audit, bound),
+        Assurance::NoBound { tests } => (AssuranceMethod::Audit, tests, 1.0, 1.0),
+    };
+    let open_label_states = learned.open_label_states.iter().map(|&state| state as u32).collect();
+    proto::Assurance { method: method.into(), tests, error_bound, confidence, open_label_states }
+}
+
+fn work(metrics: Metrics) -> StrategyStats {
+    StrategyStats {
+        inequalities: metrics.inequalities as u32,
+        variables: metrics.variables as u32,
+        unknown_pairs: metrics.unknown_pairs,
+        solves: metrics.solves as u32,
+        solver_seconds: metrics.solver_seconds,
+        backtracks: metrics.backtracks as u32,
+        solver_work: metrics.solver_work,
+    }
+}
