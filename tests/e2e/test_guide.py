@@ -16,6 +16,10 @@ def run(script, server, folder):
 
 def test_the_snippets_of_the_guide_run_in_order(root, server, tmp_path):
     guide = (root / "docs" / "connect.md").read_text(encoding="utf-8")
+    assert_snippets_keep_their_promises(guide, server, tmp_path)
+
+
+def assert_snippets_keep_their_promises(guide, server, tmp_path):
     snippets = re.findall(r"^```python\n(.*?)^```", guide, re.DOTALL | re.MULTILINE)
     (tmp_path / "guide.py").write_text("\n".join(snippets), encoding="utf-8")
 

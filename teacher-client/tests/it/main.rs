@@ -1,6 +1,7 @@
 //! The teachers, asked directly. `tests/e2e` at the root runs them against a real server.
 
 mod black_box;
+mod released;
 mod simulated;
 
 use quintic::proto::StudySettings;

@@ -1,0 +1,1 @@
+"""Guards what releases promise. `record.py` makes the fixtures in `releases/`."""

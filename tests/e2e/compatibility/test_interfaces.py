@@ -1,0 +1,55 @@
+"""Programs that were written against a release keep working."""
+
+import shutil
+
+import pytest
+from test_guide import assert_snippets_keep_their_promises
+
+from . import interfaces, uses
+
+
+def test_the_protocol_has_only_grown(release, root):
+    released = interfaces.protocol(release.folder / "proto")
+    assert interfaces.breaks(released, interfaces.protocol(root / "proto")) == []
+
+
+def test_the_command_lines_have_only_grown(release, server_binary, teacher_binary):
+    current = interfaces.command_line(server_binary) | interfaces.command_line(teacher_binary)
+    assert interfaces.breaks(interfaces.read(release.text("flags.tsv")), current) == []
+
+
+def test_the_python_package_has_only_grown(release):
+    released = interfaces.read(release.text("python.tsv"))
+    assert interfaces.breaks(released, interfaces.python_package()) == []
+
+
+def test_commands_and_files_mean_what_they_did(release, upgraded, server_binary, tmp_path):
+    folder = shutil.copytree(release.folder / "files", tmp_path / "files")
+    released = release.json("commands.json")
+    current = {line: uses.run(line, server_binary.parent, upgraded, folder) for line in released}
+    assert uses.seen_by(released, current) == released
+
+
+def test_routes_answer_as_they_did(release, upgraded):
+    released = release.json("routes.json")
+    current = {line: uses.visit(line, upgraded) for line in released}
+    assert uses.seen_by(released, current) == released
+
+
+def test_the_python_of_its_guide_still_runs(release, server, tmp_path):
+    assert_snippets_keep_their_promises(release.text("guide.md"), server, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("after", "expected"),
+    [
+        (lambda study, seed=0, *, new=None: 0, []),
+        (lambda study="", seed=0: 0, []),
+        (lambda study, seed=1: 0, ["f has lost: seed defaults to 0"]),
+        (lambda study, new=None, seed=0: 0, ["f has lost: takes seed in place 1"]),
+        (lambda study, seed=0, *, new: 0, ["f now needs new"]),
+    ],
+)
+def test_additions_pass_and_changes_do_not(after, expected):
+    before = {"f": interfaces.parameters(lambda study, seed=0: 0)}
+    assert interfaces.breaks(before, {"f": interfaces.parameters(after), "g": set()}) == expected
