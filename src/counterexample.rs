@@ -1,4 +1,5 @@
 use std::collections::{HashSet, VecDeque};
+use std::ops::RangeInclusive;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -27,14 +28,27 @@ impl Automaton {
     ///
     /// They must have the same inputs and valuation. Their outputs may differ.
     pub fn counterexample(&self, other: &Automaton, search: Search) -> Option<Word> {
-        let first = self.first_difference(other, &[], search == Search::DepthFirst)?;
-        let Search::Random(seed) = search else {
-            return Some(first);
-        };
+        match search {
+            Search::Random(seed) => self.padded_counterexample(other, seed, 0..=PADDING),
+            _ => self.first_difference(other, &[], search == Search::DepthFirst),
+        }
+    }
+
+    /// As [`Search::Random`], with so many letters on each side. For the engine's tests.
+    #[doc(hidden)]
+    pub fn padded_counterexample(
+        &self,
+        other: &Automaton,
+        seed: u64,
+        lengths: RangeInclusive<usize>,
+    ) -> Option<Word> {
+        let first = self.first_difference(other, &[], false)?;
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut padding = || -> Word {
             let letters = self.signature().inputs().letters();
-            (0..rng.random_range(0..=PADDING)).map(|_| rng.random_range(letters.clone())).collect()
+            (0..rng.random_range(lengths.clone()))
+                .map(|_| rng.random_range(letters.clone()))
+                .collect()
         };
         let padded = (0..RANDOM_TRIES).find_map(|_| {
             let mut word = self.first_difference(other, &padding(), false).unwrap_or(first.clone());

@@ -19,14 +19,38 @@ pub(crate) fn look_for_conflict(oracle: &Oracle, limit: u64) -> Result<(), Stop>
     oracle.meter.attempt(limit, |meter| check(oracle, &oracle.facts_since(0), meter))
 }
 
+/// When `sift` spends a share of its effort on [`look_for_conflict`].
+#[derive(Default)]
+pub(crate) struct Watch {
+    facts_at_last_look: usize,
+}
+
+impl Watch {
+    /// A wrong answer passes for a new state, whose questions draw more wrong answers. So the
+    /// answers are checked against each other as they pile up, and not only when nothing else helps.
+    pub fn on_failed_fit(&mut self, oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
+        if 2 * facts.len() <= 3 * self.facts_at_last_look {
+            return Ok(());
+        }
+        self.facts_at_last_look = facts.len();
+        Self::look(oracle, facts)
+    }
+
+    /// No cover fits answers that contradict each other.
+    pub fn on_rejected_cover(oracle: &Oracle, facts: &[Fact], count: usize) -> Result<(), Stop> {
+        if count >= 512 && count.is_power_of_two() { Self::look(oracle, facts) } else { Ok(()) }
+    }
+
+    fn look(oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
+        let letters: usize = facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
+        let spent = oracle.meter.update(|metrics| metrics.solver_work);
+        look_for_conflict(oracle, 8 * letters as u64 + spent / 4)
+    }
+}
+
 fn check(oracle: &Oracle, facts: &[Fact], meter: &Meter) -> Result<(), Stop> {
-    let signature = &oracle.config.signature;
-    let labels = 0..signature.outputs().len();
-    let mut problem = Problem::new(signature);
-    let root = match oracle.config.initial_label {
-        Some(label) => problem.variable([label]),
-        None => problem.variable(labels.clone()),
-    };
+    let mut problem = Problem::new(&oracle.config.signature);
+    let root = problem.variable(oracle.labels(true));
     // The latest hypothesis fits most facts, so few labels have to move away from it.
     let guess = oracle.exchange().hypothesis.clone();
     let mut children: FxHashMap<(Var, Letter), Var> = FxHashMap::default();
@@ -35,7 +59,7 @@ fn check(oracle: &Oracle, facts: &[Fact], meter: &Meter) -> Result<(), Stop> {
             let mut run = vec![root];
             for (parent, &letter) in word.iter().enumerate() {
                 let child = children.entry((run[parent], letter));
-                run.push(*child.or_insert_with(|| problem.variable(labels.clone())));
+                run.push(*child.or_insert_with(|| problem.variable(oracle.labels(false))));
             }
             let guessed = guess.iter().flat_map(|guess| guess.run(word));
             run.iter().zip(guessed).for_each(|(&var, label)| problem.prefer(var, label));

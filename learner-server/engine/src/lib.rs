@@ -6,6 +6,7 @@ mod assurance;
 mod audit;
 mod config;
 mod conflict;
+mod equivalence;
 mod exact;
 mod fact;
 mod learner;

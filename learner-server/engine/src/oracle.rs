@@ -5,14 +5,15 @@
 
 use std::cmp::Ordering;
 use std::future::poll_fn;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
-use ::quintic::{Automaton, Word};
+use ::quintic::{Automaton, Label, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::meter::Meter;
-use crate::{Config, Equivalence, Fact, Pair, Step, Stop, audit};
+use crate::{Config, Fact, Pair, Step, Stop};
 
 /// The outcome of an equivalence query.
 pub(crate) enum Verdict {
@@ -105,34 +106,29 @@ impl Oracle {
         .await
     }
 
-    /// equivQ. The hypothesis must agree with every fact seen so far.
-    pub async fn check(&self, hypothesis: &Automaton) -> Result<Verdict, Stop> {
-        let hypothesis = hypothesis.minimise();
-        self.allow_states(hypothesis.states().len())?;
-        self.exchange().hypothesis = Some(hypothesis.clone());
-        self.exchange().hypotheses += 1;
-        match self.config.equivalence {
-            Equivalence::Teacher => Ok(self.ask_teacher(hypothesis).await),
-            Equivalence::Audit { tests } => audit::check(self, &hypothesis, tests).await,
-        }
-    }
-
-    async fn ask_teacher(&self, hypothesis: Automaton) -> Verdict {
+    /// equivQ, put to a teacher.
+    pub async fn ask_teacher(&self, hypothesis: &Automaton) -> Verdict {
         poll_fn(|_| {
             let mut exchange = self.exchange();
             // The oldest stored refutation is the one that this hypothesis got the first time.
-            let refutes = |(fact, seen): &(Fact, bool)| !seen && !fact.holds_in(&hypothesis);
+            let refutes = |(fact, seen): &(Fact, bool)| !seen && !fact.holds_in(hypothesis);
             if let Some(position) = exchange.log.iter().position(refutes) {
                 exchange.reveal(position, &self.meter);
                 return Poll::Ready(Verdict::Refuted(exchange.log[position].0.clone()));
             }
-            if exchange.accepted.contains(&hypothesis) {
+            if exchange.accepted.contains(hypothesis) {
                 return Poll::Ready(Verdict::Accepted);
             }
             exchange.waiting = Some(Step::Check(hypothesis.clone()));
             Poll::Pending
         })
         .await
+    }
+
+    /// The labels that the initial state may have, or any other state.
+    pub fn labels(&self, is_initial: bool) -> Range<Label> {
+        let given = self.config.initial_label.filter(|_| is_initial);
+        given.map_or(0..self.config.signature.outputs().len(), |label| label..label + 1)
     }
 
     /// Stops a strategy that knows it needs more states than the budget allows.

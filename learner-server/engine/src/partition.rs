@@ -1,3 +1,5 @@
+use std::hash::Hash;
+
 /// Disjoint sets of the numbers below some bound.
 #[derive(Clone, Debug)]
 pub(crate) struct Partition {
@@ -35,4 +37,14 @@ impl Partition {
             self.sizes[large] += self.sizes[small];
         }
     }
+}
+
+/// Numbers things in the order of their first appearance, equal things alike.
+pub(crate) fn number_alike(things: impl IntoIterator<Item: Eq + Hash>) -> Vec<usize> {
+    let mut numbers = rustc_hash::FxHashMap::default();
+    let number = |thing| {
+        let fresh = numbers.len();
+        *numbers.entry(thing).or_insert(fresh)
+    };
+    things.into_iter().map(number).collect()
 }

@@ -1,8 +1,6 @@
 //! Teaches a learner in-process, for tests. The learner itself sees only the answers.
 
-use ::quintic::{Automaton, Letter, Search, Word};
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use ::quintic::{Automaton, Search};
 
 use crate::{Fact, Learned, Learner, Step, Stop};
 
@@ -15,7 +13,7 @@ pub struct Simulation<'a> {
     pub strong_feedback: bool,
     /// Which counterexamples to give.
     pub search: Search,
-    /// How many random symbols to add to a counterexample, or to give in its place.
+    /// If not 0, each counterexample is a wrong step with this many random symbols on each side.
     pub padding: usize,
 }
 
@@ -64,12 +62,13 @@ impl Simulation<'_> {
     }
 
     fn refute(&self, hypothesis: &Automaton, round: u64) -> Option<Fact> {
-        let search = match self.search {
-            Search::Random(seed) => Search::Random(seed.wrapping_add(round)),
-            search => search,
-        };
-        let word = self.target.counterexample(hypothesis, search)?;
-        let word = self.pad(&word, hypothesis, round).unwrap_or(word);
+        let word = match (self.padding, self.search) {
+            (0, Search::Random(seed)) => {
+                self.target.counterexample(hypothesis, Search::Random(seed.wrapping_add(round)))
+            }
+            (0, search) => self.target.counterexample(hypothesis, search),
+            (padding, _) => self.target.padded_counterexample(hypothesis, round, padding..=padding),
+        }?;
         Some(if self.strong_feedback {
             let value = self.target.value(&word);
             Fact::Value(word, value)
@@ -77,19 +76,5 @@ impl Simulation<'_> {
             let value = hypothesis.value(&word);
             Fact::NotValue(word, value)
         })
-    }
-
-    /// A counterexample that does not end at the step that is wrong.
-    fn pad(&self, word: &[Letter], hypothesis: &Automaton, round: u64) -> Option<Word> {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(round);
-        let letters = self.target.signature().inputs().size() as Letter;
-        let starts = [&[], word].into_iter().flat_map(|start| [start; 20]);
-        starts
-            .filter(|_| self.padding > 0)
-            .map(|start| {
-                let tail = (0..self.padding).map(|_| rng.random_range(0..letters));
-                start.iter().copied().chain(tail).collect::<Word>()
-            })
-            .find(|word| self.target.value(word) != hypothesis.value(word))
     }
 }

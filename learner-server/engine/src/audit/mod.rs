@@ -16,32 +16,37 @@ use crate::{Fact, Stop};
 /// A wrong hypothesis mostly fails early, so batches start small and grow.
 const BATCHES: std::ops::RangeInclusive<usize> = 2..=32;
 
-pub(crate) async fn check(
-    oracle: &Oracle,
-    hypothesis: &Automaton,
-    tests: usize,
-) -> Result<Verdict, Stop> {
-    let seed = oracle.config.seed ^ (oracle.facts_since(0).len() as u64).rotate_left(32);
-    let mut sampler = Sampler::new(hypothesis, seed);
-    let mut passed = 0;
-    while passed < tests {
-        let size = (passed / 4).clamp(*BATCHES.start(), *BATCHES.end()).min(tests - passed);
-        oracle.meter.spend((size * hypothesis.states().len()) as u64)?;
-        let pairs: Vec<(Word, Word)> = (0..size).map(|_| sampler.test()).collect();
-        let orders = oracle.compare_all(pairs.clone()).await;
-        let facts = pairs
-            .into_iter()
-            .zip(orders)
-            .map(|((left, right), order)| Fact::preference(left, right, order));
-        let wrong = facts.filter(|fact| !fact.holds_in(hypothesis));
-        if let Some(fact) =
-            wrong.min_by_key(|fact| fact.words().map(<[Letter]>::len).sum::<usize>())
-        {
-            return Ok(Verdict::Refuted(fact));
+/// Answers equivalence queries with the preferences of the oracle that it wraps.
+pub(crate) struct Audit<'a> {
+    pub oracle: &'a Oracle,
+    pub tests: usize,
+}
+
+impl Audit<'_> {
+    pub async fn check(self, hypothesis: &Automaton) -> Result<Verdict, Stop> {
+        let Self { oracle, tests } = self;
+        let seed = oracle.config.seed ^ (oracle.facts_since(0).len() as u64).rotate_left(32);
+        let mut sampler = Sampler::new(hypothesis, seed);
+        let mut passed = 0;
+        while passed < tests {
+            let size = (passed / 4).clamp(*BATCHES.start(), *BATCHES.end()).min(tests - passed);
+            oracle.meter.spend((size * hypothesis.states().len()) as u64)?;
+            let pairs: Vec<(Word, Word)> = (0..size).map(|_| sampler.test()).collect();
+            let orders = oracle.compare_all(pairs.clone()).await;
+            let facts = pairs
+                .into_iter()
+                .zip(orders)
+                .map(|((left, right), order)| Fact::preference(left, right, order));
+            let wrong = facts.filter(|fact| !fact.holds_in(hypothesis));
+            if let Some(fact) =
+                wrong.min_by_key(|fact| fact.words().map(<[Letter]>::len).sum::<usize>())
+            {
+                return Ok(Verdict::Refuted(fact));
+            }
+            passed += size;
         }
-        passed += size;
+        Ok(Verdict::Accepted)
     }
-    Ok(Verdict::Accepted)
 }
 
 /// The states that could have another label, with the same transitions, for all the facts say.
@@ -49,13 +54,9 @@ pub(crate) fn open_label_states(
     oracle: &Oracle,
     automaton: &Automaton,
 ) -> Result<Vec<usize>, Stop> {
-    let signature = automaton.signature();
-    let mut problem = Problem::new(signature);
+    let mut problem = Problem::new(automaton.signature());
     for (index, state) in automaton.states().iter().enumerate() {
-        let is_given = index == automaton.initial() && oracle.config.initial_label.is_some();
-        problem.variable(
-            (0..signature.outputs().len()).filter(|&label| !is_given || label == state.label),
-        );
+        problem.variable(oracle.labels(index == automaton.initial()));
         problem.prefer(index, state.label);
     }
     for fact in oracle.facts_since(0) {
@@ -72,15 +73,12 @@ pub(crate) fn open_label_states(
         if is_open[index] {
             continue;
         }
-        match problem.labelling_without(index, state.label, &oracle.meter)? {
-            Some(rival) => {
-                for ((is_open, state), label) in
-                    is_open.iter_mut().zip(automaton.states()).zip(rival)
-                {
-                    *is_open |= label != state.label;
-                }
-            }
-            None => problem.pin(index, state.label),
+        let Some(rival) = problem.labelling_without(index, state.label, &oracle.meter)? else {
+            problem.pin(index, state.label);
+            continue;
+        };
+        for (other, label) in rival.into_iter().enumerate() {
+            is_open[other] |= label != automaton.states()[other].label;
         }
     }
     Ok((0..is_open.len()).filter(|&state| is_open[state]).collect())

@@ -3,9 +3,9 @@
 use ::quintic::{Automaton, Label, Letter, State, Word};
 
 use super::Ranking;
-use crate::Stop;
 use crate::oracle::{Oracle, Verdict};
 use crate::solver::{Constraint, Outcome, Problem, Relation, Var};
+use crate::{Stop, equivalence};
 
 /// An automaton whose labels are unknown, apart from which states share one. State 0 is initial.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ impl SymbolicHypothesis {
             let states = states.map(|(&class, next)| State::new(labels[class], next.clone()));
             let concrete = Automaton::new(oracle.config.signature.clone(), 0, states.collect())
                 .map_err(|_| Stop::StateBudget)?;
-            let Verdict::Refuted(fact) = oracle.check(&concrete).await? else {
+            let Verdict::Refuted(fact) = equivalence::check(oracle, &concrete).await? else {
                 return Ok(Tested::Correct(concrete));
             };
             let words = fact.words().map(|word| &word[..word.len().min(reach)]).collect();
@@ -50,14 +50,10 @@ impl SymbolicHypothesis {
 
     /// The first labels for the classes that fit every fact, or else counterexamples.
     fn labelling(&self, oracle: &Oracle) -> Result<Result<Vec<Label>, Vec<Word>>, Stop> {
-        let config = &oracle.config;
-        let mut problem = Problem::new(&config.signature);
+        let mut problem = Problem::new(&oracle.config.signature);
         let mut distinct = 0;
         for class in 0..=self.classes.iter().copied().max().unwrap_or(0) {
-            match config.initial_label.filter(|_| class == 0) {
-                Some(label) => problem.variable([label]),
-                None => problem.variable(0..config.signature.outputs().len()),
-            };
+            problem.variable(oracle.labels(class == 0));
             for other in 0..class {
                 problem.require(&Constraint::of_labels(other, Relation::NotEqual, class));
                 distinct += 1;

@@ -3,9 +3,10 @@
 use ::quintic::{Alphabet, Letter, Word};
 use rustc_hash::FxHashMap;
 
-use super::{Ranking, SymbolicHypothesis, number_alike};
+use super::{Ranking, SymbolicHypothesis};
 use crate::Stop;
 use crate::oracle::Oracle;
+use crate::partition::number_alike;
 use crate::solver::Var;
 
 /// The prefixes S and the suffixes E, each shortest first and starting with ε.

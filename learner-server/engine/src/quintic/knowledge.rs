@@ -86,13 +86,9 @@ impl<'a> Knowledge<'a> {
     }
 
     fn declare(&mut self, var: Var) {
-        let config = &self.oracle.config;
         let parent = self.ranking.word(var).split_last().and_then(|(_, s)| self.ranking.var(s));
         self.parents.push(parent);
-        match config.initial_label.filter(|_| parent.is_none()) {
-            Some(label) => self.deductions.variable([label]),
-            None => self.deductions.variable(0..config.signature.outputs().len()),
-        };
+        self.deductions.variable(self.oracle.labels(parent.is_none()));
     }
 
     /// The neighbours imply the rest of the order. The parent is there to give the label's sign.

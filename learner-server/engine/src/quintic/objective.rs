@@ -7,7 +7,8 @@ use z3::ast::Bool;
 
 use super::Classes;
 use super::relations::Relations;
-use crate::lstar::{Grid, number_alike};
+use crate::lstar::Grid;
+use crate::partition::number_alike;
 use crate::solver::{Relation, Session, Soft, Var};
 
 /// Formulas about a table, with all that is known already folded in.

@@ -1,7 +1,8 @@
 use ::quintic::Word;
 
 use super::Classes;
-use crate::lstar::{Ranking, SymbolicHypothesis, number_alike};
+use crate::lstar::{Ranking, SymbolicHypothesis};
+use crate::partition::number_alike;
 use crate::solver::Var;
 
 /// The symbolic hypotheses whose labellings have all been refuted, with their counterexamples.

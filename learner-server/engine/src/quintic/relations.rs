@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Classes;
 use super::knowledge::{Kind, Knowledge};
 use crate::Stop;
-use crate::lstar::number_alike;
+use crate::partition::number_alike;
 use crate::solver::{Deductions, Var};
 
 /// A table's variables, in groups that are known to be equal.

@@ -5,6 +5,34 @@ use rustc_hash::FxHashMap;
 
 use super::labels::Domain;
 use super::machine::Machine;
+use crate::Equivalence;
+
+/// Which habits of real automata the target seems to have.
+#[derive(Clone, Copy)]
+pub(super) struct Habits {
+    /// Whether to act on a likely guess without asking. An audit could let a wrong one through.
+    pub may_presume: bool,
+    /// As [`Census::is_sparse`], when edges were last given targets.
+    pub is_sparse: bool,
+    /// How often a label has given a wrong hint of a target, or a target of a label.
+    pub misled: usize,
+}
+
+impl Habits {
+    pub fn new(equivalence: Equivalence) -> Self {
+        Self { may_presume: equivalence == Equivalence::Teacher, is_sparse: false, misled: 0 }
+    }
+
+    pub fn presumes_loops(self) -> bool {
+        self.is_sparse && self.may_presume
+    }
+
+    /// Most automata pay by the state entered, so an edge's label hints at its target and its
+    /// target at its label. The hints are used until they have misled too often.
+    pub fn trusts_hints(self, machine: &Machine) -> bool {
+        self.misled < 3 + machine.states().len() / 4
+    }
+}
 
 /// How often each label has been pinned on a transition, in all and on each letter.
 pub(super) struct Census {

@@ -11,7 +11,7 @@ use crate::Stop;
 
 impl Sift<'_> {
     pub(super) async fn outcome(&self, prefix: &[Letter], test: &Test) -> Ordering {
-        self.compare(vec![test.after(prefix)]).await[0]
+        self.model.compare(vec![test.after(prefix)]).await[0]
     }
 
     /// Corrects edges along a prefix until the state that it reaches agrees with it on a test.
@@ -19,25 +19,24 @@ impl Sift<'_> {
         let outcome = self.outcome(prefix, test).await;
         let mut has_corrected = false;
         while let Some((cut, theirs)) = self.wrong_step(prefix, test, outcome).await {
-            let edge = self.table.machine.run(prefix)[cut];
-            let Some(target) = self.table.machine.target(edge) else { break };
-            let states = self.table.machine.states().len();
-            let was_hinted = self.table.candidates(edge).len() > 1;
-            let test = self.table.register(test.delayed(&prefix[cut..]));
-            self.table.record(self.table.machine.entry(target), test, theirs);
-            self.table.record(edge, test, outcome);
-            if self.table.may_reach(edge, target) {
+            let Self { model, closer, pins, rng, .. } = self;
+            let table = &mut model.table;
+            let edge = table.machine.run(prefix)[cut];
+            let Some(target) = table.machine.target(edge) else { break };
+            let (states, was_hinted) = (table.machine.states(), table.candidates(edge).len() > 1);
+            let test = table.register(test.delayed(&prefix[cut..]));
+            table.record(table.machine.entry(target), test, theirs);
+            table.record(edge, test, outcome);
+            if table.may_reach(edge, target) {
                 return Err(Stop::Failed("a test gave two outcomes for one word".into()));
             }
-            (self.covers, self.refutations, has_corrected) = (None, 0, true);
-            self.close(Some(prefix).filter(|_| self.is_sparse)).await?;
-            if was_hinted
-                && self.table.machine.target(edge).is_some_and(|state| {
-                    state < states
-                        && self.beliefs[self.table.machine.entry(state)] != self.beliefs[edge]
-                })
-            {
-                self.misled += 1;
+            has_corrected = true;
+            model.backstop.reset();
+            closer.close(model, pins, rng, Some(prefix).filter(|_| model.habits.is_sparse)).await?;
+            let (machine, beliefs) = (&model.table.machine, &model.beliefs);
+            let known = machine.target(edge).filter(|state| was_hinted && states.contains(state));
+            if known.is_some_and(|state| beliefs[machine.entry(state)] != beliefs[edge]) {
+                model.habits.misled += 1;
             }
         }
         Ok(has_corrected)
@@ -51,7 +50,7 @@ impl Sift<'_> {
         test: &Test,
         outcome: Ordering,
     ) -> Option<(usize, Ordering)> {
-        let machine = &self.table.machine;
+        let machine = &self.model.table.machine;
         let run = machine.run(prefix);
         let cuts: Vec<usize> =
             (0..run.len()).filter(|&cut| cut == 0 || !machine.is_firm(run[cut])).collect();

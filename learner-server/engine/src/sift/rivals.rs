@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use ::quintic::{Label, Word};
 
-use super::Sift;
 use super::labels::Effort;
 use super::machine::Edge;
+use super::model::Model;
 use super::sketch::{Sketch, Walk, roughly};
 use super::test::Test;
 use crate::Stop;
@@ -17,69 +17,62 @@ const WORD_COUNTS: [usize; 3] = [16, 96, 600];
 const RIVALS: usize = 24;
 const RIVAL_DEAD_ENDS: u64 = 24;
 
-impl Sift<'_> {
-    /// Tries the labellings in which an anchor has another label. Returns whether it asked.
-    pub(super) async fn separate_rivals(&mut self) -> Result<bool, Stop> {
-        // When comparisons reveal nothing more, looking for one after every refutation is waste.
-        if self.refutations > 4 && !self.refutations.is_power_of_two() {
-            return Ok(false);
+/// Tries the labellings in which an anchor has another label. Returns whether it asked.
+pub(super) async fn separate(model: &mut Model<'_>, anchors: &[Edge]) -> Result<bool, Stop> {
+    // When comparisons reveal nothing more, looking for one after every refutation is waste.
+    if model.backstop.refutations > 4 && !model.backstop.refutations.is_power_of_two() {
+        return Ok(false);
+    }
+    let Some(question) = question(model, anchors)? else { return Ok(false) };
+    model.oracle.compare_all(vec![question]).await;
+    model.update()
+}
+
+fn question(model: &Model, anchors: &[Edge]) -> Result<Option<(Word, Word)>, Stop> {
+    let Ok(mut propagator) = model.ledger.propagator(false) else { return Ok(None) };
+    let (ours, mark) = (Sketch { machine: model.machine(), ..model.sketch() }, propagator.mark());
+    let effort = Effort { dead_ends: RIVAL_DEAD_ENDS, ..model.backstop.effort() };
+    let doubts = anchors
+        .iter()
+        .rev()
+        .flat_map(|&anchor| propagator.domains[anchor].labels().map(move |label| (anchor, label)));
+    let mut doubts: Vec<_> =
+        doubts.filter(|&(anchor, label)| label != ours.labels[anchor]).collect();
+    doubts.sort_by_key(|&(anchor, label)| label.abs_diff(ours.labels[anchor]));
+    for (anchor, label) in doubts.into_iter().take(RIVALS) {
+        if !propagator.try_assume(anchor, label) {
+            continue;
         }
-        let Some(question) = self.rival_question()? else { return Ok(false) };
-        self.oracle.compare_all(vec![question]).await;
-        self.update()
-    }
-
-    fn rival_question(&self) -> Result<Option<(Word, Word)>, Stop> {
-        let Ok(mut propagator) = self.ledger.propagator(false) else { return Ok(None) };
-        let (machine, mark) = (self.machine(), propagator.mark());
-        let effort = Effort { dead_ends: RIVAL_DEAD_ENDS, ..self.effort() };
-        let anchors = self.anchors.iter().rev();
-        let doubts = anchors.flat_map(|&anchor| {
-            propagator.domains[anchor].labels().map(move |label| (anchor, label))
-        });
-        let mut doubts: Vec<_> =
-            doubts.filter(|&(anchor, label)| label != self.beliefs[anchor]).collect();
-        doubts.sort_by_key(|&(anchor, label)| label.abs_diff(self.beliefs[anchor]));
-        for (anchor, label) in doubts.into_iter().take(RIVALS) {
-            if !propagator.try_assume(anchor, label) {
-                continue;
-            }
-            let rival = propagator.search(machine, &self.beliefs, effort, &self.oracle.meter)?;
-            propagator.undo(mark);
-            if let Some(question) = rival.ok().and_then(|rival| self.separate_labellings(&rival)) {
-                return Ok(Some(question));
-            }
+        let rival = propagator.search(ours.machine, ours.labels, effort, &model.oracle.meter)?;
+        propagator.undo(mark);
+        if let Some(question) = rival.ok().and_then(|rival| separate_labellings(ours, &rival)) {
+            return Ok(Some(question));
         }
-        Ok(None)
     }
+    Ok(None)
+}
 
-    fn separate_labellings(&self, rival: &[Label]) -> Option<(Word, Word)> {
-        let ours = self.sketch(self.machine());
-        let theirs = Sketch { labels: rival, ..ours };
-        let differing = ours.machine.edges().filter(|&edge| rival[edge] != self.beliefs[edge]);
-        let source =
-            |edge: Edge| ours.machine.source(edge).map(|(state, _)| ours.machine.access(state));
-        let mut stems: Vec<Word> =
-            differing.take(8).filter_map(source).chain([Word::new()]).collect();
-        stems.sort_unstable();
-        stems.dedup();
-        disagreement([(ours, ours.start()), (theirs, theirs.start())], &stems)
-    }
+fn separate_labellings(ours: Sketch, rival: &[Label]) -> Option<(Word, Word)> {
+    let theirs = Sketch { labels: rival, ..ours };
+    let differing = ours.machine.edges().filter(|&edge| rival[edge] != ours.labels[edge]);
+    let source =
+        |edge: Edge| ours.machine.source(edge).map(|(state, _)| ours.machine.access(state));
+    let mut stems: Vec<Word> = differing.take(8).filter_map(source).chain([Word::new()]).collect();
+    stems.sort_unstable();
+    stems.dedup();
+    disagreement([(ours, ours.start()), (theirs, theirs.start())], &stems)
+}
 
-    /// Where the cover predicts that a test tells a copy from its original, asks. That finds a real
-    /// split or refutes the cover. Returns whether it learned anything.
-    pub(super) async fn separate_copies(&mut self) -> Result<bool, Stop> {
-        let Some(covers) = &self.covers else { return Ok(false) };
-        let sketch = self.sketch(covers.machine());
-        let separable = sketch.machine.copies().find_map(|copy| {
-            let sides = [copy, covers.original(copy)].map(|state| (sketch, Walk::from(state)));
-            let (left, right) = disagreement(sides, &[Word::new()])?;
-            let is_test = !self.scale.classifies || !(left.is_empty() || right.is_empty());
-            is_test.then(|| (sketch.machine.access(copy), Test::suffixes(left, right)))
-        });
-        let Some((prefix, test)) = separable else { return Ok(false) };
-        Ok(self.reconcile(&prefix, &test).await? | self.update()?)
-    }
+/// The access word of one of a cover's copies, and a test that should tell it from its original.
+pub(super) fn test_of_a_copy(model: &Model) -> Option<(Word, Test)> {
+    let covers = model.backstop.covers.as_ref()?;
+    let sketch = Sketch { machine: model.machine(), ..model.sketch() };
+    sketch.machine.copies().find_map(|copy| {
+        let sides = [copy, covers.original(copy)].map(|state| (sketch, Walk::from(state)));
+        let (left, right) = disagreement(sides, &[Word::new()])?;
+        let is_test = !model.scale.classifies || !(left.is_empty() || right.is_empty());
+        is_test.then(|| (sketch.machine.access(copy), Test::suffixes(left, right)))
+    })
 }
 
 /// Two short words, each a stem and some letters, that the two sides put in different orders.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use ::quintic::{Label, Letter};
 
+use super::census::commonest;
 use super::labels::Scale;
 use super::machine::{Machine, START};
 use super::test::Test;
@@ -66,6 +67,23 @@ impl Sketch<'_> {
                 roughly(self.gain(state, left), self.follow(self.start(), fixed).gain)
             }
         }
+    }
+
+    /// The shortest way from a state to an unusual label, against that way without its first step.
+    pub fn landmark(&self, state: usize) -> Option<Test> {
+        let Self { machine, labels, scale } = *self;
+        let usual = commonest(labels)?;
+        let way = machine.shortest_way(state, |edge| labels[edge] != usual)?;
+        let mut detour = way[1..].to_vec();
+        let needs_a_step =
+            if scale.classifies { detour.is_empty() } else { scale.size(usual) != 0.0 };
+        if needs_a_step {
+            let usual_edges = machine.edges_from(state).filter(|&edge| labels[edge] == usual);
+            let moves = |&edge: &usize| machine.target(edge).is_some_and(|next| next != state);
+            let (_, letter) = machine.source(usual_edges.min_by_key(moves)?)?;
+            detour.insert(0, letter);
+        }
+        (way != detour).then(|| Test::suffixes(way, detour))
     }
 }
 

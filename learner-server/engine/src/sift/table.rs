@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use ::quintic::Word;
 use rustc_hash::FxHashMap;
 
 use super::machine::{Edge, Machine};
@@ -9,6 +10,8 @@ use super::test::Test;
 
 /// A test's position in the [`Table`].
 pub(super) type TestId = usize;
+/// A test to be run after the word of an edge.
+pub(super) type Cell = (Edge, TestId);
 
 /// A sparse table with a row for each edge. A state's row is that of its entry.
 ///
@@ -51,6 +54,10 @@ impl Table {
             self.columns.push(Vec::new());
             self.tests.len() - 1
         })
+    }
+
+    pub fn question(&self, (edge, test): Cell) -> (Word, Word) {
+        self.tests[test].after(&self.machine.word(edge))
     }
 
     pub fn row(&self, edge: Edge) -> &[(TestId, Ordering)] {

@@ -6,87 +6,87 @@
 use std::collections::BTreeMap;
 
 use ::quintic::Letter;
+use rustc_hash::FxHashMap;
 
-use super::Sift;
+use super::census::Habits;
 use super::labels::Domain;
 use super::machine::Edge;
+use super::table::Table;
 
 /// Edges that have several likely targets, by those targets.
 pub(super) type Groups = BTreeMap<Vec<usize>, Vec<Edge>>;
+/// For each edge that has been checked for a loop, the candidates that this made unlikely.
+pub(super) type Dismissed = FxHashMap<Edge, Vec<usize>>;
 
 /// A letter is idle if it may loop on this many states, and as many more for each that it leaves.
 const IDLE_ODDS: usize = 8;
 
-impl Sift<'_> {
-    /// Points each edge at its one likely target, and returns the edges that have several.
-    /// Those keep their former target while it is a candidate.
-    pub(super) fn assign_targets(&mut self, domains: &[Domain]) -> Groups {
-        let (table, machine) = (&self.table, &self.table.machine);
-        let arrivals = self.arrival_labels(domains);
-        let is_idle: Vec<bool> = machine.letters().map(|letter| self.is_idle(letter)).collect();
-        let is_dead: Vec<bool> = machine.states().map(|state| self.is_dead(state)).collect();
-        let trusts_labels = self.trusts_hints();
+/// Points each edge at its one likely target, and returns the edges that have several.
+/// Those keep their former target while it is a candidate.
+pub(super) fn assign(
+    table: &mut Table,
+    domains: &[Domain],
+    dismissed: &Dismissed,
+    habits: Habits,
+) -> Groups {
+    let (machine, presumes) = (&table.machine, habits.presumes_loops());
+    let arrivals = arrival_labels(table, domains);
+    let is_idle: Vec<bool> =
+        machine.letters().map(|letter| presumes && is_idle(table, letter)).collect();
+    // No test has found anything to gain from a dead state, as in a sink.
+    let is_dead = |state| presumes && state > 0 && table.is_featureless(machine.entry(state));
+    let is_dead: Vec<bool> = machine.states().map(is_dead).collect();
 
-        let (mut groups, mut targets, mut likely) = (Groups::new(), Vec::new(), Vec::new());
-        for edge in table.guessed_edges() {
-            likely.clear();
-            likely.extend(table.candidates(edge));
-            if let Some((source, letter)) = machine.source(edge)
-                && (is_dead[source] || is_idle[usize::from(letter)])
-            {
-                prefer(&mut likely, |state| state == source);
-            }
-            if let Some(dismissed) = self.dismissed.get(&edge) {
-                prefer(&mut likely, |state| !dismissed.contains(&state));
-            }
-            if let Some(label) = domains[edge].pinned().filter(|_| trusts_labels) {
-                prefer(&mut likely, |state| {
-                    arrivals[state].iter().any(|domain| domain.labels().contains(&label))
-                });
-            }
-            if let [target] = likely[..] {
-                targets.push((edge, Some(target)));
-            } else {
-                targets.push((
-                    edge,
-                    machine.target(edge).filter(|&former| table.may_reach(edge, former)),
-                ));
-                groups.entry(likely.clone()).or_default().push(edge);
-            }
+    let (mut groups, mut targets, mut likely) = (Groups::new(), Vec::new(), Vec::new());
+    for edge in table.guessed_edges() {
+        likely.clear();
+        likely.extend(table.candidates(edge));
+        if let Some((source, letter)) = machine.source(edge)
+            && (is_dead[source] || is_idle[usize::from(letter)])
+        {
+            prefer(&mut likely, |state| state == source);
         }
-        for (edge, target) in targets {
-            self.table.machine.set_target(edge, target);
+        if let Some(dismissed) = dismissed.get(&edge) {
+            prefer(&mut likely, |state| !dismissed.contains(&state));
         }
-        groups
-    }
-
-    /// The labels with which each state is entered, by edges that can lead nowhere else.
-    fn arrival_labels(&self, domains: &[Domain]) -> Vec<Vec<Domain>> {
-        let machine = &self.table.machine;
-        let mut arrivals: Vec<_> =
-            machine.states().map(|state| vec![domains[machine.entry(state)]]).collect();
-        for edge in self.table.guessed_edges().filter(|&edge| domains[edge].pinned().is_some()) {
-            if let &[state] = self.table.candidates(edge)
-                && !arrivals[state].contains(&domains[edge])
-            {
-                arrivals[state].push(domains[edge]);
-            }
+        if let Some(label) = domains[edge].pinned().filter(|_| habits.trusts_hints(machine)) {
+            prefer(&mut likely, |state| {
+                arrivals[state].iter().any(|domain| domain.labels().contains(&label))
+            });
         }
-        arrivals
+        if let [target] = likely[..] {
+            targets.push((edge, Some(target)));
+        } else {
+            let former = machine.target(edge).filter(|&former| table.may_reach(edge, former));
+            targets.push((edge, former));
+            groups.entry(likely.clone()).or_default().push(edge);
+        }
     }
+    for (edge, target) in targets {
+        table.machine.set_target(edge, target);
+    }
+    groups
+}
 
-    /// Whether a letter nearly always loops, as "nothing happens" does.
-    fn is_idle(&self, letter: Letter) -> bool {
-        let machine = &self.table.machine;
-        let may_loop = |&state: &usize| self.table.may_reach(machine.edge(state, letter), state);
-        let loops = machine.states().filter(|state| self.is_bold() && may_loop(state)).count();
-        loops >= IDLE_ODDS * (1 + machine.states().len() - loops)
+/// The labels with which each state is entered, by edges that can lead nowhere else.
+fn arrival_labels(table: &Table, domains: &[Domain]) -> Vec<Vec<Domain>> {
+    let mut arrivals: Vec<_> =
+        table.machine.states().map(|state| vec![domains[table.machine.entry(state)]]).collect();
+    for edge in table.guessed_edges().filter(|&edge| domains[edge].pinned().is_some()) {
+        if let &[state] = table.candidates(edge)
+            && !arrivals[state].contains(&domains[edge])
+        {
+            arrivals[state].push(domains[edge]);
+        }
     }
+    arrivals
+}
 
-    /// Whether no test has found anything to gain from a state, as in a sink.
-    fn is_dead(&self, state: usize) -> bool {
-        self.is_bold() && state > 0 && self.table.is_featureless(self.table.machine.entry(state))
-    }
+/// Whether a letter nearly always loops, as "nothing happens" does.
+fn is_idle(table: &Table, letter: Letter) -> bool {
+    let may_loop = |&state: &usize| table.may_reach(table.machine.edge(state, letter), state);
+    let loops = table.machine.states().filter(may_loop).count();
+    loops >= IDLE_ODDS * (1 + table.machine.states().len() - loops)
 }
 
 /// Keeps the favoured states, if there are any.

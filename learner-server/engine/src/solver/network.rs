@@ -1,4 +1,8 @@
 //! Deduction without Z3: bounds propagation, and a short search on top of it.
+//!
+//! `sift` has a propagator of its own, and one cannot serve both. This one keeps sets of labels and
+//! exact totals, for the holes and divisors that settle what would otherwise go to Z3. That one
+//! keeps intervals and float estimates, so that it allocates no number in its inner loop.
 
 use std::collections::VecDeque;
 

@@ -61,12 +61,7 @@ impl Problem {
         self.forms.push(self.arithmetic.form(constraint));
     }
 
-    /// The labelling of [`Self::solve`], without the cost of explaining a failure.
-    pub fn labelling(&self, meter: &Meter) -> Result<Option<Vec<Label>>, Stop> {
-        Ok(self.repair(meter)?.ok())
-    }
-
-    /// As [`Self::labelling`], with one label taken from one variable for the time being.
+    /// The labelling of [`Self::solve`] with one label taken from one variable for the time being.
     pub fn labelling_without(
         &mut self,
         var: Var,
@@ -79,7 +74,7 @@ impl Problem {
             return Ok(None);
         }
         let domain = std::mem::replace(&mut self.domains[var], others);
-        let labelling = self.labelling(meter);
+        let labelling = self.repair(meter).map(Result::ok);
         self.domains[var] = domain;
         labelling
     }

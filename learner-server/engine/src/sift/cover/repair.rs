@@ -13,7 +13,7 @@ const MOST_WAITING: usize = 500;
 /// fitted the most facts, so several faults are mended one after another.
 #[derive(Default)]
 pub(super) struct Repair {
-    current: Option<Cover>,
+    pub current: Option<Cover>,
     siblings: VecDeque<Branch>,
     /// The changes to each rejected cover, by how many facts that cover fitted.
     waiting: BTreeMap<Reverse<usize>, VecDeque<Vec<Branch>>>,
@@ -22,10 +22,6 @@ pub(super) struct Repair {
 impl Repair {
     pub fn new(start: Cover) -> Self {
         Self { current: Some(start), ..Self::default() }
-    }
-
-    pub fn current(&self) -> Option<&Cover> {
-        self.current.as_ref()
     }
 
     pub fn reject(&mut self, facts_fitted: usize, suspects: Vec<Edge>) {

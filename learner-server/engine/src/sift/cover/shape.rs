@@ -18,9 +18,9 @@ pub(super) struct Cover {
 }
 
 /// A cover that fitted the facts, and the minimal form of the hypothesis that it gave.
-pub(in crate::sift) struct Fit {
-    pub(super) cover: Cover,
-    pub(super) automaton: Automaton,
+pub(super) struct Fit {
+    pub cover: Cover,
+    pub automaton: Automaton,
 }
 
 /// A change that has yet to be made, since most are never looked at.

@@ -1,4 +1,3 @@
-use super::FIRST_EFFORT;
 use super::shape::{Branch, Cover};
 use crate::sift::labels::Effort;
 use crate::sift::machine::Edge;
@@ -8,23 +7,15 @@ use crate::sift::machine::Edge;
 /// Facts are only ever added, so a rejected cover stays rejected, and the search goes on from
 /// where it was after each refutation.
 pub(super) struct Sweep {
-    root: Cover,
+    pub root: Cover,
     level: usize,
-    current: Cover,
+    pub current: Cover,
     waiting: Vec<Branch>,
 }
 
 impl Sweep {
     pub fn new(root: Cover) -> Self {
         Self { current: root.clone(), root, level: 0, waiting: Vec::new() }
-    }
-
-    pub fn root(&self) -> &Cover {
-        &self.root
-    }
-
-    pub fn current(&self) -> &Cover {
-        &self.current
     }
 
     fn slack(&self) -> usize {
@@ -34,7 +25,7 @@ impl Sweep {
     /// More effort goes to fewer copies, since a search that gives up may have missed a fit.
     pub fn effort(&self) -> Effort {
         Effort {
-            dead_ends: FIRST_EFFORT.dead_ends << (2 * self.slack()).min(50),
+            dead_ends: Effort::FIRST.dead_ends << (2 * self.slack()).min(50),
             novelties: self.slack(),
         }
     }

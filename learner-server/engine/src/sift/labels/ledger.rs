@@ -72,10 +72,7 @@ impl Ledger {
         stale.dedup();
         stale.iter().for_each(|&fact| self.read(machine, fact));
 
-        let Ok(Propagator { domains, .. }) = self.propagate(|reading| reading.route.is_empty())
-        else {
-            return false;
-        };
+        let Ok(Propagator { domains, .. }) = self.propagator(true) else { return false };
         let before = std::mem::replace(&mut self.firm, domains);
         if before != self.firm {
             let has_narrowed = |edge: Edge| before[edge] != self.firm[edge];
@@ -83,17 +80,14 @@ impl Ledger {
                 self.readings[fact].linear.iter().flat_map(Linear::edges).any(has_narrowed)
             }));
         }
-        self.retire_implied(stale);
-        true
-    }
-
-    fn retire_implied(&mut self, facts: Vec<usize>) {
-        for fact in facts {
+        // What the firm domains imply need not be looked at again.
+        for fact in stale {
             let linear = &mut self.readings[fact].linear;
             if linear.take_if(|linear| linear.holds(&self.scale, &self.firm)).is_some() {
                 self.live.remove(&fact);
             }
         }
+        true
     }
 
     fn read(&mut self, machine: &Machine, fact: usize) {
@@ -130,12 +124,8 @@ impl Ledger {
 
     /// What follows from all facts, or from the firm ones alone.
     pub fn propagator(&self, firm_only: bool) -> Result<Propagator<'_>, Core> {
-        self.propagate(|reading| !firm_only || reading.route.is_empty())
-    }
-
-    fn propagate(&self, is_wanted: impl Fn(&Reading) -> bool) -> Result<Propagator<'_>, Core> {
-        let wanted = self.live.iter().map(|&fact| (fact, &self.readings[fact]));
-        let constraints = (wanted.filter(|(_, reading)| is_wanted(reading)))
+        let live = self.live.iter().map(|&fact| (fact, &self.readings[fact]));
+        let constraints = (live.filter(|(_, reading)| !firm_only || reading.route.is_empty()))
             .filter_map(|(fact, reading)| Some((fact, reading.linear.as_ref()?)));
         Propagator::new(&self.scale, constraints.collect(), self.firm.clone())
     }

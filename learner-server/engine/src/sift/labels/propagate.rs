@@ -6,9 +6,12 @@ use ::quintic::Label;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linear::Extreme;
-use super::{Core, Domain, Linear, Scale};
+use super::{Domain, Linear, Scale};
 use crate::sift::machine::Edge;
 use crate::solver::Relation;
+
+/// The numbers of some facts that no labelling was found to fit together.
+pub(in crate::sift) type Core = Vec<usize>;
 
 /// The domains of all edges under some facts and assumptions.
 pub(in crate::sift) struct Propagator<'a> {

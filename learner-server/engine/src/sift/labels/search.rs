@@ -22,6 +22,11 @@ pub(in crate::sift) struct Effort {
     pub novelties: usize,
 }
 
+impl Effort {
+    /// What is spent on a machine unless the sweep through covers calls for more.
+    pub const FIRST: Self = Self { dead_ends: 300, novelties: usize::MAX };
+}
+
 struct Choice {
     edge: Edge,
     /// The labels left to try, best last, each with the novelties used if it is taken.
