@@ -17,7 +17,6 @@ mod partition;
 mod quintic;
 mod remap;
 mod sift;
-pub mod simulate;
 mod solver;
 mod stop;
 mod strategy;

@@ -1,10 +1,10 @@
 //! Learning with no equivalence queries.
 
 use quintic::{Automaton, Valuation};
-use quintic_engine::simulate::Transcript;
 use quintic_engine::{Equivalence, QuinticOptions, Strategy};
 
 use crate::cases::{Case, automaton};
+use crate::teacher::Transcript;
 
 /// Fetch two things in either order, then hand them in. The last letter is a trap.
 fn errand(valuation: Valuation) -> Automaton {

@@ -1,7 +1,6 @@
 //! Small studies, written out or drawn from a seed.
 
 use quintic::{Alphabet, Automaton, Search, Signature, State, Valuation, parse_value};
-use quintic_engine::simulate::{Simulation, Transcript};
 use quintic_engine::{Config, Learner, Strategy};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
@@ -14,6 +13,7 @@ pub struct Case {
     pub config: Config,
     pub strong_feedback: bool,
     pub search: Search,
+    /// If not 0, each counterexample is a wrong step with this many random symbols on each side.
     pub padding: usize,
 }
 
@@ -78,18 +78,5 @@ impl Case {
 
     pub fn learner(&self) -> Learner {
         Learner::new(self.config.clone()).unwrap()
-    }
-
-    pub fn teach(&self, learner: &mut Learner) -> Transcript {
-        let Self { ref target, strong_feedback, search, padding, .. } = *self;
-        Simulation { target, strong_feedback, search, padding }.teach(learner)
-    }
-
-    /// Teaches a learner, and checks that it ends with the minimal form of the target.
-    pub fn assert_learned(&self, learner: &mut Learner) -> Transcript {
-        let transcript = self.teach(learner);
-        let learned = transcript.result.clone().map(|learned| learned.automaton);
-        assert_eq!(learned, Ok(self.target.minimise()), "{self:?}");
-        transcript
     }
 }

@@ -7,3 +7,4 @@ mod lies;
 mod long_counterexamples;
 mod properties;
 mod sift;
+mod teacher;

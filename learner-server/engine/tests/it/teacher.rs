@@ -1,21 +1,9 @@
-//! Teaches a learner in-process, for tests. The learner itself sees only the answers.
+//! The simulated teacher, who knows the target. The learner itself sees only the answers.
 
-use ::quintic::{Automaton, Search};
+use quintic::{Automaton, Search};
+use quintic_engine::{Fact, Learned, Learner, Step, Stop};
 
-use crate::{Fact, Learned, Learner, Step, Stop};
-
-/// A teacher who knows the target and makes no mistakes.
-#[derive(Clone, Copy, Debug)]
-pub struct Simulation<'a> {
-    /// The automaton to teach.
-    pub target: &'a Automaton,
-    /// Whether counterexamples come with their value.
-    pub strong_feedback: bool,
-    /// Which counterexamples to give.
-    pub search: Search,
-    /// If not 0, each counterexample is a wrong step with this many random symbols on each side.
-    pub padding: usize,
-}
+use crate::cases::Case;
 
 /// How a simulated study went.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +20,15 @@ pub struct Transcript {
     pub batches: Vec<usize>,
 }
 
-impl Simulation<'_> {
+impl Case {
+    /// Teaches a learner, and checks that it ends with the minimal form of the target.
+    pub fn assert_learned(&self, learner: &mut Learner) -> Transcript {
+        let transcript = self.teach(learner);
+        let learned = transcript.result.clone().map(|learned| learned.automaton);
+        assert_eq!(learned, Ok(self.target.minimise()), "{self:?}");
+        transcript
+    }
+
     /// Answers the learner's questions until it is done.
     pub fn teach(&self, learner: &mut Learner) -> Transcript {
         let (mut facts, mut batches, mut equivalence_queries) = (Vec::new(), Vec::new(), 0);
