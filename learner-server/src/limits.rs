@@ -1,5 +1,9 @@
 //! Bounds on requests, beside those that `quintic::limits` puts on words and automata.
 
+use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
+use quintic::{Letter, Signature, Valuation, Value};
+use quintic_engine::Pair;
+
 use crate::error::{Error, Result};
 
 pub const MAX_MESSAGE_BYTES: usize = 8 << 20;
@@ -7,6 +11,7 @@ pub const MAX_NAME_BYTES: usize = 128;
 pub const MAX_DESCRIPTION_BYTES: usize = 4096;
 /// Every `Study` message carries the settings, and stock clients refuse messages over 4 MiB.
 pub const MAX_SETTINGS_BYTES: usize = 2 << 20;
+pub const MAX_EXAMPLES: usize = 1000;
 pub const MAX_LEAD: usize = 100;
 pub const MAX_AUDIT_TESTS: usize = 1_000_000;
 pub const MAX_TEACHERS: usize = 1000;
@@ -16,7 +21,7 @@ pub const MAX_LEASE_MS: u32 = 24 * 60 * 60 * 1000;
 pub const MAX_WAIT_MS: usize = 60_000;
 pub const MAX_ANSWERS_PER_CALL: usize = 10_000;
 /// How many times longer than a counterexample a word in an imported preference may be.
-pub const ROOM_IN_QUESTIONS: usize = 4;
+const ROOM_IN_QUESTIONS: usize = 4;
 
 pub fn within(what: &'static str, found: usize, limit: usize) -> Result<()> {
     if found > limit {
@@ -35,4 +40,27 @@ pub fn check_name(whose: &str, name: &str) -> Result<()> {
         return Err(Error::Invalid(format!("the {whose}'s name {name:?} has a control character")));
     }
     Ok(())
+}
+
+/// Refuses a word that is too long, or whose exact value could be, before that is worked out.
+pub fn check_length(signature: &Signature, word: &[Letter]) -> Result<()> {
+    check_length_with_room(signature, word, 1)
+}
+
+/// Strategies extend counterexamples, so an export may compare longer words than a teacher may send.
+pub fn check_pair_length(signature: &Signature, pair: &Pair) -> Result<()> {
+    check_length_with_room(signature, pair.left(), ROOM_IN_QUESTIONS)?;
+    check_length_with_room(signature, pair.right(), ROOM_IN_QUESTIONS)
+}
+
+fn check_length_with_room(signature: &Signature, word: &[Letter], room: usize) -> Result<()> {
+    within("symbols in a word", word.len(), room * MAX_WORD_LENGTH)?;
+    let bits = |factor: &Value| (factor.numer().bits() + factor.denom().bits()) as usize;
+    let bits_a_step = match signature.valuation() {
+        Valuation::DiscountedSum(gamma) => bits(gamma),
+        Valuation::Product => signature.outputs().iter().map(bits).max().unwrap_or(0),
+        Valuation::Sum | Valuation::Classification => 0,
+    };
+    let digits = (bits_a_step * word.len()) * 3 / 10;
+    within("digits in the exact value of a word", digits, room * MAX_NUMBER_LENGTH)
 }

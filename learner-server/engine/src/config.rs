@@ -1,4 +1,4 @@
-use ::quintic::{Label, Signature, Valuation};
+use ::quintic::{Automaton, Label, Signature, Valuation, Word};
 
 /// Everything but the facts that decides which questions a learner asks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -7,6 +7,12 @@ pub struct Config {
     pub signature: Signature,
     /// The label of the initial state, if it is given rather than learned.
     pub initial_label: Option<Label>,
+    /// Words that are better than the empty one.
+    pub good: Vec<Word>,
+    /// Words that are worse than the empty one.
+    pub bad: Vec<Word>,
+    /// A first guess, over `signature`.
+    pub start_from: Option<Automaton>,
     /// The learning algorithm.
     pub strategy: Strategy,
     /// Who checks hypotheses.
@@ -100,6 +106,9 @@ impl Config {
         Self {
             signature,
             initial_label: None,
+            good: Vec::new(),
+            bad: Vec::new(),
+            start_from: None,
             strategy: Strategy::default(),
             equivalence: Equivalence::default(),
             budgets: Budgets::default(),

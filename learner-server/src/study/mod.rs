@@ -18,7 +18,7 @@ pub use self::dispatch::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 pub use self::learning::Thought;
 use self::learning::{Job, Learning, Phase};
 use self::log::Log;
-pub use self::log::{Event, Origin, Progress, check_length, decode_page, encode_page};
+pub use self::log::{Event, Origin, Progress, decode_page, encode_page};
 pub use self::question::{LeaseId, QuestionId, format_lease};
 pub use self::settings::{Settings, or_if_zero};
 use crate::clock::Millis;

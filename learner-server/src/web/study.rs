@@ -18,7 +18,7 @@ use super::session::Visit;
 use super::studies::Paging;
 use super::view::{Chart, Overview, Picture, Statement};
 use crate::Error;
-use crate::study::check_length;
+use crate::limits::check_length;
 
 const LATEST_ANSWERS: u32 = 8;
 const ANSWERS_PER_PAGE: u32 = 100;

@@ -4,6 +4,7 @@
 
 pub mod answers;
 mod connection;
+mod examples;
 mod outcome;
 pub mod progress;
 pub mod report;
@@ -17,6 +18,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 pub use connection::ConnectionFlags;
+pub use examples::ExampleFlags;
 pub use outcome::OutcomeFlags;
 pub use signature::SignatureFlags;
 pub use simulation::{Counterexamples, FeedbackKind, FlawFlags, SimulationFlags};

@@ -46,6 +46,7 @@ impl SignatureFlags {
                 study.settings(&signature, self.initial_label.as_ref())
             }
         };
+        study.examples.apply(&mut settings, &self.read)?;
         settings.instructions = self.instructions.clone().unwrap_or_default();
         for text in &self.describe {
             // A symbol may itself hold an equals sign, so the longest that fits is meant.

@@ -1,11 +1,11 @@
 use std::fmt::Display;
 
-use anyhow::{bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use clap::value_parser;
 use quintic::proto::{self, Budgets, Input, QuinticOptions, StudySettings, Voting};
 use quintic::{Automaton, Signature, Value};
 
-use super::{ValuationFlags, spelling};
+use super::{ExampleFlags, ValuationFlags, spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Strategy {
@@ -80,6 +80,8 @@ pub struct StudyFlags {
     #[arg(long)]
     pub distinct_voters: bool,
     #[command(flatten)]
+    pub examples: ExampleFlags,
+    #[command(flatten)]
     pub budgets: BudgetFlags,
     /// Seeds the strategy of a new study, and this teacher's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -100,7 +102,6 @@ impl StudyFlags {
             tracing::warn!("--objective, --no-ids and --no-cex-expansion apply to quintic only");
         }
         StudySettings {
-            instructions: String::new(),
             inputs: signature.inputs().names().iter().map(input).collect(),
             outputs: signature.outputs().iter().map(Value::to_string).collect(),
             valuation: Some(signature.valuation().into()),
@@ -119,6 +120,7 @@ impl StudyFlags {
             }),
             seed: self.seed,
             audit_tests: self.audit_tests.unwrap_or(0),
+            ..Default::default()
         }
     }
 
@@ -149,6 +151,7 @@ impl StudyFlags {
         if study.equivalence() == proto::Equivalence::Audit {
             agree("--audit-tests", self.audit_tests, study.audit_tests)?;
         }
+        self.examples.check(study).map_err(|error| anyhow!("{error:#}; {REMEDY}"))?;
         let voting = study.voting.unwrap_or_default();
         agree("--lead", self.lead, voting.lead)?;
         switched_on("--distinct-voters", self.distinct_voters, voting.distinct_teachers)?;

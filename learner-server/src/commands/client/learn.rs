@@ -31,7 +31,8 @@ pub struct Args {
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let Args { target, study, simulation, name, teachers, outcome, read } = args;
     let target = read.read(&target)?;
-    let settings = study.settings_for(&target)?;
+    let mut settings = study.settings_for(&target)?;
+    study.examples.apply(&mut settings, &read)?;
     let class = Class { target: &target, simulation: &simulation, name: &name, teachers };
 
     let server = Loopback::start().await?;

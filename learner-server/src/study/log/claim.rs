@@ -3,15 +3,15 @@
 use std::cmp::Ordering;
 use std::num::NonZeroU32;
 
-use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
+use quintic::limits::MAX_NUMBER_LENGTH;
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
-use quintic::{Alphabet, Automaton, Letter, Signature, Valuation, Value, Word, parse_value};
+use quintic::{Alphabet, Automaton, Value, Word, parse_value};
 use quintic_engine::{Answer, Fact, Pair};
 
 use crate::error::{Error, Result};
-use crate::limits::{ROOM_IN_QUESTIONS, within};
+use crate::limits::{check_length, within};
 use crate::study::question::{Question, spell};
 use crate::study::settings::known;
 
@@ -175,29 +175,6 @@ fn refutation(hypothesis: &Automaton, counterexample: &proto::Counterexample) ->
         ));
     }
     Ok(Fact::Value(word, value))
-}
-
-/// Refuses a word that is too long, or whose exact value could be, before that is worked out.
-pub fn check_length(signature: &Signature, word: &[Letter]) -> Result<()> {
-    check_length_with_room(signature, word, 1)
-}
-
-/// Strategies extend counterexamples, so an export may compare longer words than a teacher may send.
-pub fn check_pair_length(signature: &Signature, pair: &Pair) -> Result<()> {
-    check_length_with_room(signature, pair.left(), ROOM_IN_QUESTIONS)?;
-    check_length_with_room(signature, pair.right(), ROOM_IN_QUESTIONS)
-}
-
-fn check_length_with_room(signature: &Signature, word: &[Letter], room: usize) -> Result<()> {
-    within("symbols in a word", word.len(), room * MAX_WORD_LENGTH)?;
-    let bits = |factor: &Value| (factor.numer().bits() + factor.denom().bits()) as usize;
-    let bits_a_step = match signature.valuation() {
-        Valuation::DiscountedSum(gamma) => bits(gamma),
-        Valuation::Product => signature.outputs().iter().map(bits).max().unwrap_or(0),
-        Valuation::Sum | Valuation::Classification => 0,
-    };
-    let digits = (bits_a_step * word.len()) * 3 / 10;
-    within("digits in the exact value of a word", digits, room * MAX_NUMBER_LENGTH)
 }
 
 fn read_word(inputs: &Alphabet, word: &Option<proto::Word>) -> Result<Word> {

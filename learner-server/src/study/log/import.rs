@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::Log;
 use super::ballot::Vote;
-use super::claim::{Claim, check_length, check_pair_length};
+use super::claim::Claim;
 use super::event::{Event, Origin, StoredAnswer};
 use crate::clock::{self, Millis};
 use crate::error::{Error, Result};
-use crate::limits::check_name;
+use crate::limits::{check_length, check_name, check_pair_length};
 use crate::study::question::QuestionId;
 
 /// One call's records, and what the earlier of them have come to.

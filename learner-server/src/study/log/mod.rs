@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use self::ballot::{Ballot, Tally};
 pub use self::ballot::{Standing, Vote};
-pub use self::claim::{Claim, check_length};
+pub use self::claim::Claim;
 pub use self::event::{Event, Findings, Origin, StoredAnswer, decode_page, encode_page};
 use super::question::QuestionId;
 use super::settings::Settings;

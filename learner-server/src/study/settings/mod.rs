@@ -1,5 +1,7 @@
 //! A study's settings: checked, with defaults filled in, and in the engine's terms.
 
+mod examples;
+
 use quintic::limits::{MAX_OUTPUTS, MAX_STATES};
 use quintic::proto::{self, StudySettings};
 use quintic::{Signature, parse_value};
@@ -38,6 +40,7 @@ impl Settings {
             config.initial_label = Some(config.signature.label(&value)?);
             *text = value.to_string();
         }
+        examples::read(&mut message, &mut config)?;
         config.strategy = strategy(&mut message)?;
         config.equivalence = equivalence(&mut message)?;
         config.seed = message.seed;
@@ -92,6 +95,8 @@ impl Settings {
             ("outputs", own.outputs != other.outputs),
             ("valuation", own.valuation != other.valuation),
             ("initial label", own.initial_label != other.initial_label),
+            ("good or bad words", (&own.good, &own.bad) != (&other.good, &other.bad)),
+            ("first guess", own.start_from != other.start_from),
             ("strategy", (own.strategy, own.quintic) != (other.strategy, other.quintic)),
             ("equivalence", own.equivalence != other.equivalence),
             ("audit tests", own.audit_tests != other.audit_tests),
