@@ -26,6 +26,8 @@ mod minimise;
 #[cfg(feature = "proto")]
 pub mod proto;
 mod signature;
+#[doc(hidden)]
+pub mod tasks;
 mod valuation;
 mod value;
 
