@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     compiler
         .include_source_info(true)
         .include_imports(true)
-        .open_file("quintic/v1/learner.proto")?;
+        .open_files(["quintic/v1/episode.proto", "quintic/v1/learner.proto"])?;
 
     let descriptors = compiler.encode_file_descriptor_set();
     let out_dir = std::path::PathBuf::from(std::env::var("OUT_DIR")?);

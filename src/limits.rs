@@ -22,3 +22,12 @@ pub const MAX_SOURCE_BYTES: usize = 8 << 20;
 pub const MAX_NESTING: usize = 32;
 /// The most transitions that a DOT or reward-machine file may stand for.
 pub const MAX_TRANSITIONS: usize = 4_000_000;
+/// The most bytes in a file of episodes or of preferences.
+#[doc(hidden)]
+pub const MAX_EPISODE_FILE_BYTES: usize = 512 << 20;
+/// The most bytes in an episode's id.
+#[doc(hidden)]
+pub const MAX_EPISODE_ID_BYTES: usize = 256;
+/// The most bytes in the link to an episode's picture or video.
+#[doc(hidden)]
+pub const MAX_MEDIA_BYTES: usize = 2048;

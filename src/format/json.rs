@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde_json::value::RawValue;
 
 use super::ReadError;
-use super::text::{closing_quote, comment_length, line_at};
+use super::text::{closing_quote, comment_length, line_at, without_zero_fraction};
 use crate::{Alphabet, Automaton, Error, Valuation, parse_value, proto};
 
 type Fields<'a> = HashMap<String, &'a RawValue>;
@@ -60,8 +60,7 @@ pub(super) fn normalise(text: &str) -> String {
         } else if first == '-' || first.is_ascii_digit() {
             let in_number = |it: char| it.is_ascii_digit() || "+-.eE".contains(it);
             length = rest.len() - rest.trim_start_matches(in_number).len();
-            // Tools that hold every number as a float write the index 2 as 2.0.
-            let whole = rest[..length].strip_suffix(".0").filter(|it| it.parse::<u32>().is_ok());
+            let whole = without_zero_fraction(&rest[..length]);
             json.extend(["\"", whole.unwrap_or(&rest[..length]), "\""]);
         } else if let Some(comment) = comment_length(rest) {
             length = comment;

@@ -12,12 +12,20 @@
 
 mod bundles;
 mod dot;
+#[doc(hidden)]
+pub mod episodes;
 mod error;
 mod hints;
 mod json;
+#[doc(hidden)]
+pub mod json_lines;
 mod options;
 mod plain;
+#[doc(hidden)]
+pub mod preferences;
 mod reward_machine;
+#[doc(hidden)]
+pub mod sheet;
 mod svg;
 mod table;
 #[cfg(test)]
@@ -37,6 +45,7 @@ pub use table::table;
 pub use text::{decode, read_text};
 
 use crate::Automaton;
+use crate::limits::MAX_FILE_BYTES;
 
 /// An automaton that was read from a file.
 #[derive(Clone, Debug)]
@@ -51,7 +60,7 @@ pub struct Loaded {
 /// Reads the file at `path`. Its content decides the format, not its name.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, ReadError> {
     let path = path.as_ref();
-    text::read_bytes(path)
+    text::read_bytes(path, MAX_FILE_BYTES)
         .and_then(|bytes| parse(&bytes, options))
         .map_err(|error| error.in_file(path))
 }
@@ -92,7 +101,7 @@ fn parse_text(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
 
 fn skip_comments(mut text: &str) -> &str {
     loop {
-        text = text.trim_start();
+        text = text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{FEFF}');
         match text::comment_length(text) {
             Some(length) => text = &text[length..],
             None => return text,

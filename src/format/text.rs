@@ -13,16 +13,25 @@ use crate::limits::MAX_FILE_BYTES;
 
 /// Reads a text file with [`decode`], and refuses one over the limit without reading it all.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, ReadError> {
-    let path = path.as_ref();
-    read_bytes(path).and_then(|bytes| decode(&bytes)).map_err(|error| error.in_file(path))
+    read_text_within(path.as_ref(), MAX_FILE_BYTES)
 }
 
-/// A file's bytes, or enough of them for [`decode`] to refuse it.
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
+pub(super) fn read_text_within(path: &Path, limit: usize) -> Result<String, ReadError> {
+    read_bytes(path, limit).and_then(|it| decode_any_size(&it)).map_err(|it| it.in_file(path))
+}
+
+pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>, ReadError> {
     let mut bytes = Vec::new();
     let file = File::open(path).map_err(ReadError::new)?;
-    file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(ReadError::new)?;
-    Ok(bytes)
+    check_size(file.metadata().map_or(0, |about| about.len()), limit)?;
+    // A pipe does not tell its size.
+    file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(ReadError::new)?;
+    check_size(bytes.len() as u64, limit).map(|()| bytes)
+}
+
+fn check_size(bytes: u64, limit: usize) -> Result<(), ReadError> {
+    let cause = || format!("the file is larger than the limit of {} MiB", limit >> 20);
+    if bytes > limit as u64 { Err(ReadError::new(cause())) } else { Ok(()) }
 }
 
 /// The text with each line cut where it stops being UTF-8, if that is only ever in a comment.
@@ -42,27 +51,39 @@ pub(super) fn without_legacy_comments(bytes: &[u8]) -> Option<String> {
 ///
 /// A legacy code page is refused, because nothing in the file says which one it is.
 pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
-    if bytes.len() > MAX_FILE_BYTES {
-        let limit = MAX_FILE_BYTES >> 20;
-        return Err(ReadError::new(format!("the file is larger than the limit of {limit} MiB")));
-    }
+    check_size(bytes.len() as u64, MAX_FILE_BYTES)?;
+    decode_any_size(bytes)
+}
+
+fn decode_any_size(bytes: &[u8]) -> Result<String, ReadError> {
     // Without a mark, the zero bytes of a first character in ASCII give the encoding away.
     let decoded = match bytes {
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] | [0x1F, 0x8B, ..] => {
+            let cause = "this is a workbook or an archive; save it as CSV, or unpack it";
+            return Err(ReadError::new(cause));
+        }
         [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, ..] => utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
         _ => utf8(bytes),
     };
-    let tidy = |text: &str| {
-        let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
-    };
-    decoded.map(|text| tidy(&text)).map_err(|valid| {
-        let valid = tidy(&valid);
+    decoded.map(tidy).map_err(|valid| {
+        let valid = tidy(valid);
         let cause = "this is not UTF-8 or UTF-16 text; save the file as UTF-8";
         ReadError::at(line_at(&valid, valid.len()), cause)
     })
+}
+
+fn tidy(mut text: String) -> String {
+    text.truncate(text.trim_end_matches('\u{1A}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    for ending in ["\r\r\n", "\r\n", "\r"] {
+        if text.contains(ending) {
+            text = text.replace(ending, "\n");
+        }
+    }
+    text
 }
 
 /// The whole text, or else the part before the first fault.
@@ -113,6 +134,13 @@ pub(super) fn comment_length(text: &str) -> Option<usize> {
         return Some(text.find('\n').unwrap_or(text.len()));
     }
     Some(text.strip_prefix("/*")?.find("*/")? + 4)
+}
+
+/// The 2 of 2.0, which is how tools that hold every number as a float write an index.
+pub(super) fn without_zero_fraction(number: &str) -> Option<&str> {
+    let (whole, fraction) = number.split_once('.')?;
+    let zeros = !fraction.is_empty() && fraction.bytes().all(|digit| digit == b'0');
+    (zeros && whole.parse::<u64>().is_ok()).then_some(whole)
 }
 
 /// A number as an exact decimal, which other tools read more readily, or else as a fraction.

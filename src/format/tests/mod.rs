@@ -1,4 +1,5 @@
 mod dot;
+mod episodes;
 mod json;
 mod properties;
 mod reward_machine;

@@ -4,6 +4,7 @@
 
 pub mod answers;
 mod connection;
+mod episodes;
 mod examples;
 mod outcome;
 pub mod progress;
@@ -18,6 +19,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 pub use connection::ConnectionFlags;
+pub use episodes::EpisodeFlags;
 pub use examples::ExampleFlags;
 pub use outcome::OutcomeFlags;
 pub use signature::SignatureFlags;

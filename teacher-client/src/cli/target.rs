@@ -29,10 +29,14 @@ impl ReadFlags {
             options.events = Events::Listed(self.events.clone());
         }
         let loaded = format::read(path, &options)?;
-        for note in &loaded.notes {
-            eprintln!("note: {}: {note}", path.display());
-        }
+        show_notes(path, &loaded.notes);
         Ok(loaded.automaton)
+    }
+}
+
+pub(super) fn show_notes(path: &Path, notes: &[String]) {
+    for note in notes {
+        eprintln!("note: {}: {note}", path.display());
     }
 }
 

@@ -1,0 +1,133 @@
+//! The checks that episodes get in every format. Each reader adds the line and the field.
+
+use std::collections::HashMap;
+
+use super::{EpisodeFormat, Episodes};
+use crate::error::{Error, excerpt, within};
+use crate::format::ReadError;
+use crate::limits::{
+    MAX_EPISODE_ID_BYTES, MAX_INPUTS, MAX_MEDIA_BYTES, MAX_SYMBOL_BYTES, MAX_WORD_LENGTH,
+};
+use crate::parse_value;
+use crate::proto::Episode;
+
+/// Bounds the memory, since an event or a reward can take two bytes in a file.
+const MAX_ITEMS: usize = 50_000_000;
+/// Every float fits, and an exponent cannot make a small file large.
+const MAX_DIGITS: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Collector {
+    pub episodes: Vec<Episode>,
+    pub notes: Vec<String>,
+    lines: Vec<usize>,
+    by_id: HashMap<String, usize>,
+    /// The line on which each event first occurs.
+    events: HashMap<String, Option<usize>>,
+    items: usize,
+}
+
+impl Collector {
+    /// The index and the line of the episode with this id.
+    pub fn find(&self, id: &str) -> Option<(usize, usize)> {
+        self.by_id.get(id).map(|&index| (index, self.lines[index]))
+    }
+
+    /// Starts an episode, and gives its index.
+    pub fn begin(&mut self, id: &str, line: usize) -> Result<usize, Error> {
+        within("bytes in an id", id.len(), MAX_EPISODE_ID_BYTES)?;
+        self.count(4)?;
+        if !id.is_empty() {
+            self.by_id.insert(id.to_owned(), self.episodes.len());
+        }
+        self.lines.push(line);
+        self.episodes.push(Episode { id: id.to_owned(), ..Episode::default() });
+        Ok(self.episodes.len() - 1)
+    }
+
+    pub fn add_event(&mut self, index: usize, event: String, line: usize) -> Result<(), Error> {
+        if !self.events.contains_key(&event) {
+            if event.is_empty() {
+                return Err(Error::EmptySymbol);
+            }
+            within("bytes in a symbol", event.len(), MAX_SYMBOL_BYTES)?;
+            within("distinct events", self.events.len() + 1, MAX_INPUTS)?;
+            self.events.insert(event.clone(), Some(line));
+        }
+        let events = &mut self.episodes[index].events;
+        events.push(event);
+        within("events in an episode", events.len(), MAX_WORD_LENGTH)?;
+        self.count(1)
+    }
+
+    pub fn add_reward(&mut self, index: usize, reward: &str) -> Result<(), Error> {
+        self.episodes[index].rewards.push(number(reward)?);
+        self.count(1)
+    }
+
+    pub fn set_total(&mut self, index: usize, total: &str) -> Result<(), Error> {
+        self.episodes[index].total = Some(number(total)?);
+        Ok(())
+    }
+
+    pub fn set_media(&mut self, index: usize, link: &str) -> Result<(), Error> {
+        self.episodes[index].media = link.to_owned();
+        within("bytes in a link", link.len(), MAX_MEDIA_BYTES)
+    }
+
+    /// Makes inputs of `symbols`, if every event is one of them.
+    pub fn declare(&mut self, symbols: impl Iterator<Item = String>) {
+        let mut declared: HashMap<_, _> = symbols.map(|symbol| (symbol, None)).collect();
+        if self.events.keys().all(|event| declared.contains_key(event)) {
+            declared.extend(self.events.drain());
+            self.events = declared;
+        }
+    }
+
+    fn count(&mut self, items: usize) -> Result<(), Error> {
+        self.items += items;
+        within("events and rewards in a file", self.items, MAX_ITEMS)
+    }
+
+    pub fn finish(self, format: EpisodeFormat) -> Result<Episodes, ReadError> {
+        let Self { episodes, mut notes, lines, events, .. } = self;
+        if episodes.is_empty() {
+            return Err(ReadError::new("the file holds no episodes"));
+        }
+        let mut events = Vec::from_iter(events);
+        events.sort_by_cached_key(|(name, _)| (name.parse::<u64>().ok(), name.clone()));
+        notes.extend(lookalikes(&events));
+        Ok(Episodes { episodes, format, notes, path: None, lines, events })
+    }
+}
+
+/// A number in lowest terms. True and false are the classes 1 and 0.
+fn number(text: &str) -> Result<String, Error> {
+    if let Ok(integer) = text.parse::<i64>() {
+        return Ok(integer.to_string());
+    }
+    if let Ok(truth) = text.to_ascii_lowercase().parse::<bool>() {
+        return Ok(u8::from(truth).to_string());
+    }
+    let value = parse_value(text)?;
+    let bits = value.numer().bits().max(value.denom().bits()) as usize;
+    within("digits in a number", bits * 3 / 10, MAX_DIGITS.max(text.len()))?;
+    Ok(value.to_string())
+}
+
+/// A note if two events seem to be one that was typed in two ways.
+fn lookalikes(events: &[(String, Option<usize>)]) -> Option<String> {
+    let mut seen = HashMap::new();
+    events.iter().find_map(|(name, line)| {
+        let plain = name.trim_end_matches('.').to_lowercase();
+        // Single letters in both cases are usual as symbols.
+        let (other, other_line) = seen.insert(plain, (name, *line)).filter(|_| name.len() > 1)?;
+        Some(format!(
+            "{:?} on line {} and {:?} on line {} count as different events",
+            excerpt(other),
+            other_line?,
+            excerpt(name),
+            (*line)?
+        ))
+    })
+}

@@ -1,0 +1,79 @@
+//! Files of JSON objects: one a line, spread over lines, or in an array.
+
+use std::borrow::Cow;
+
+use serde_json::value::RawValue;
+
+use super::ReadError;
+use super::json::normalise;
+use super::text::{comment_length, line_at};
+use crate::error::excerpt;
+
+/// Each object as strict JSON, with the line on which it begins. The first error ends them.
+pub fn objects(text: &str) -> impl Iterator<Item = Result<(usize, Cow<'_, str>), ReadError>> {
+    // Joining two files leaves a byte-order mark in the middle.
+    let between = |it: char| it.is_whitespace() || "[],\u{FEFF}".contains(it);
+    let (mut rest, mut line) = (text, 1);
+    std::iter::from_fn(move || {
+        let mut start = rest.trim_start_matches(between);
+        while let Some(length) = comment_length(start) {
+            start = start[length..].trim_start_matches(between);
+        }
+        line += line_at(rest, rest.len() - start.len()) - 1;
+        rest = "";
+        let first_line = line;
+        let found = (!start.is_empty()).then(|| object(start, line))?;
+        Some(found.map(|(object, length)| {
+            line += line_at(start, length) - 1;
+            rest = &start[length..];
+            (first_line, object)
+        }))
+    })
+}
+
+/// The object that `text` begins with, and its length there.
+fn object(text: &str, line: usize) -> Result<(Cow<'_, str>, usize), ReadError> {
+    let first_line = || text.lines().next().unwrap_or_default();
+    if !text.starts_with('{') {
+        let cause = format!("{:?} is not a JSON object", excerpt(first_line()));
+        return Err(ReadError::at(line, cause + "; write one like {…} on each line"));
+    }
+    let error = match serde_json::Deserializer::from_str(text).into_iter::<&RawValue>().next() {
+        Some(Ok(object)) => return Ok((object.get().into(), object.get().len())),
+        Some(Err(error)) => error,
+        None => return Err(ReadError::at(line, "the object is cut short")),
+    };
+    let typed = normalise(first_line());
+    let typed = typed.trim_end().trim_end_matches(',');
+    let fault = match serde_json::from_str::<&RawValue>(typed) {
+        Ok(_) => return Ok((typed.to_owned().into(), first_line().len())),
+        // Only an object that was indented begins with a line that holds nothing else.
+        Err(_) if typed == "{" => Fault { line, text, error },
+        Err(error) => Fault { line, text: typed, error },
+    };
+    Err(fault.into())
+}
+
+struct Fault<'a> {
+    line: usize,
+    text: &'a str,
+    error: serde_json::Error,
+}
+
+impl From<Fault<'_>> for ReadError {
+    fn from(Fault { line, text, error }: Fault) -> Self {
+        let further = error.line().saturating_sub(1);
+        let faulty = text.lines().nth(further).unwrap_or_default();
+        let before = &faulty[..faulty.floor_char_boundary(error.column())];
+        let field = before.rsplit_once("\":").and_then(|(before, _)| before.rsplit('"').next());
+        let place = field.map(|it| format!(" at or after the field {:?}", excerpt(it)));
+        let message = error.to_string();
+        let cause = match message.rsplit_once(" at line ") {
+            _ if error.is_eof() => "the object is cut short",
+            Some((cause, _)) => cause,
+            None => &message,
+        };
+        let place = place.unwrap_or_default();
+        Self::at(line + further, format!("this is not valid JSON{place}: {cause}"))
+    }
+}

@@ -1,0 +1,84 @@
+//! Reads comparisons of episodes from CSV with the columns `left`, `right` and `preference`.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::ReadError;
+use super::sheet::{Row, Sheet, key};
+use super::text::{read_text_within, without_zero_fraction};
+use crate::error::excerpt;
+use crate::limits::MAX_EPISODE_FILE_BYTES;
+use crate::proto::{Episode, Preference};
+
+const REQUIRED: [&str; 3] = ["left", "right", "preference"];
+
+/// One vote, with its sides as the teacher saw them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    /// Where the file has it, counted from 1.
+    pub line: usize,
+    /// The index of one episode.
+    pub left: usize,
+    /// The index of the other, which may be the same.
+    pub right: usize,
+    /// The vote.
+    pub preference: Preference,
+    /// Empty if the file names nobody.
+    pub teacher: String,
+}
+
+/// Reads the file at `path`, whose ids are those of `episodes`. A repeated row is another vote.
+pub fn read(path: &Path, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadError> {
+    parse(&read_text_within(path, MAX_EPISODE_FILE_BYTES)?, episodes).map_err(|it| it.in_file(path))
+}
+
+/// Reads the text of a file.
+pub fn parse(text: &str, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadError> {
+    let mut sheet = Sheet::new(text, |header| REQUIRED.map(|name| !header.named(name).is_empty()))?;
+    let header = sheet.header();
+    let [left, right, preference] = REQUIRED.map(|name| {
+        let advice = "preferences are CSV with the columns left, right, preference and, if you \
+                      like, teacher";
+        header
+            .column(name)?
+            .ok_or_else(|| header.refuse(format!("no column is named {name:?}; {advice}")))
+    });
+    let (left, right, preference, teacher) =
+        (left?, right?, preference?, header.column("teacher")?);
+
+    let named = episodes.iter().zip(0..).filter(|(episode, _)| !episode.id.is_empty());
+    let ids: HashMap<&str, usize> = named.map(|(episode, index)| (&*episode.id, index)).collect();
+    let mut comparisons = Vec::new();
+    while let Some(row) = sheet.next_row()? {
+        comparisons.push(Comparison {
+            line: row.line,
+            left: episode(&row, left, &ids)?,
+            right: episode(&row, right, &ids)?,
+            preference: vote(&row, preference)?,
+            teacher: teacher.map_or("", |column| row.cell(column)).to_owned(),
+        });
+    }
+    if comparisons.is_empty() {
+        return Err(ReadError::new("the file holds no preferences"));
+    }
+    Ok(comparisons)
+}
+
+fn episode(row: &Row, column: usize, ids: &HashMap<&str, usize>) -> Result<usize, ReadError> {
+    let id = row.required(column)?;
+    ids.get(id).or_else(|| ids.get(without_zero_fraction(id)?)).copied().ok_or_else(|| {
+        let hint = if ids.is_empty() { ", nor any other" } else { "" };
+        row.refuse(column, format!("no episode has the id {:?}{hint}", excerpt(id)))
+    })
+}
+
+fn vote(row: &Row, column: usize) -> Result<Preference, ReadError> {
+    let cell = row.required(column)?;
+    match key(cell).as_str() {
+        "left" => Ok(Preference::Left),
+        "right" => Ok(Preference::Right),
+        "equal" => Ok(Preference::Equal),
+        "cannottell" => Ok(Preference::CannotTell),
+        _ => Err(row.refuse(column, format!("{:?} is not left, right or equal", excerpt(cell)))),
+    }
+}

@@ -1,0 +1,242 @@
+//! CSV as spreadsheets save it: any separator, titles above the header, and empty rows.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use csv::{Reader, ReaderBuilder, StringRecord};
+
+use super::ReadError;
+use crate::error::excerpt;
+
+/// How far down the header may be.
+const MAX_TITLE_LINES: usize = 1000;
+const COLUMNS_SHOWN: usize = 12;
+
+/// The names of the columns.
+pub struct Header {
+    line: usize,
+    names: Vec<String>,
+    keys: Vec<String>,
+}
+
+/// The rows below a header.
+pub struct Sheet<'a> {
+    header: Header,
+    body: &'a str,
+    reader: Reader<&'a [u8]>,
+    record: StringRecord,
+    /// The line at which the reader stands.
+    line: usize,
+}
+
+/// One row, which has some cell that is not empty.
+pub struct Row<'a> {
+    /// Where it begins, counted from 1.
+    pub line: usize,
+    header: &'a Header,
+    record: &'a StringRecord,
+}
+
+fn reader(text: &str, separator: u8) -> Reader<&[u8]> {
+    let mut builder = ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
+}
+
+/// A name without its case, spaces and punctuation.
+pub(super) fn key(name: &str) -> String {
+    name.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn tidy(cell: &str) -> &str {
+    // Joining two files leaves a byte-order mark in the middle.
+    let trimmed = cell.trim_matches(|it: char| it.is_whitespace() || it == '\u{FEFF}');
+    // The reader takes a quote for text unless it comes right after the separator.
+    let quoted = trimmed.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+    quoted.filter(|_| !cell.starts_with('"')).map_or(trimmed, str::trim)
+}
+
+impl Header {
+    fn new(line: usize, text: &str, separator: u8) -> Self {
+        let cells = reader(text, separator).into_records().flatten().next().unwrap_or_default();
+        let names: Vec<String> = cells.iter().map(|cell| tidy(cell).to_owned()).collect();
+        Self { line, keys: names.iter().map(|name| key(name)).collect(), names }
+    }
+
+    /// The columns with this name, or else with one that differs only in case and punctuation.
+    pub fn named(&self, name: &str) -> Vec<usize> {
+        let exact = (0..self.names.len()).filter(|&column| self.names[column] == name);
+        let (exact, wanted) = (Vec::from_iter(exact), key(name));
+        if exact.is_empty() { self.matching(|key| key == wanted) } else { exact }
+    }
+
+    /// The columns whose names pass a test, in lower case and without punctuation.
+    pub fn matching(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
+        let passes = |&column: &usize| !self.names[column].is_empty() && test(&self.keys[column]);
+        (0..self.names.len()).filter(passes).collect()
+    }
+
+    /// The column with this name, if there is one. Two are an error.
+    pub fn column(&self, name: &str) -> Result<Option<usize>, ReadError> {
+        match self.named(name)[..] {
+            [] => Ok(None),
+            [column] => Ok(Some(column)),
+            _ => Err(self.refuse(format!("two columns are named {:?}", excerpt(name)))),
+        }
+    }
+
+    /// The names of these columns, for a message.
+    pub fn list(&self, columns: &[usize]) -> String {
+        let shown = columns.iter().take(COLUMNS_SHOWN);
+        let mut names: Vec<_> =
+            shown.map(|&it| format!("{:?}", excerpt(&self.names[it]))).collect();
+        names.extend((columns.len() > COLUMNS_SHOWN).then(|| "…".to_owned()));
+        names.join(", ")
+    }
+
+    /// An error at the header's line.
+    pub fn refuse(&self, cause: impl Display) -> ReadError {
+        ReadError::at(self.line, cause)
+    }
+}
+
+impl<'a> Sheet<'a> {
+    /// Takes for the header the first line with the most of the required columns, which `has`
+    /// looks for. If no line has any, that is the first with the most cells.
+    pub fn new<const N: usize>(
+        text: &'a str,
+        has: impl Fn(&Header) -> [bool; N],
+    ) -> Result<Self, ReadError> {
+        let mut separators = b",;\t|".to_vec();
+        let mut best: Option<((usize, usize), Header, u8, usize)> = None;
+        let mut end = 0;
+        for (line, content) in (1..=MAX_TITLE_LINES).zip(text.split_inclusive('\n')) {
+            if best.as_ref().is_some_and(|((found, _), ..)| *found == N) {
+                break;
+            }
+            end += content.len();
+            // Excel obeys such a line.
+            if let [b's', b'e', b'p', b'=', separator] = *tidy(content).as_bytes() {
+                separators = vec![separator];
+                continue;
+            }
+            for &separator in &separators {
+                let header = Header::new(line, content, separator);
+                let merit = match has(&header).into_iter().filter(|&it| it).count() {
+                    _ if content.trim().is_empty() || content.starts_with("# ") => continue,
+                    0 => (0, header.matching(|_| true).len()),
+                    found => (found, 0),
+                };
+                if best.as_ref().is_none_or(|(most, ..)| merit > *most) {
+                    best = Some((merit, header, separator, end));
+                }
+            }
+        }
+        let (_, header, separator, end) = best.ok_or(ReadError::new("the file is empty"))?;
+        let (body, line) = (&text[end..], header.line + 1);
+        Ok(Self { header, body, reader: reader(body, separator), record: <_>::default(), line })
+    }
+
+    /// The names of the columns.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The next row that is not empty, a comment, or the header again.
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
+        loop {
+            let start = self.reader.position().byte() as usize;
+            if !self.reader.read_record(&mut self.record).map_err(ReadError::new)? {
+                return Ok(None);
+            }
+            let source = &self.body[start..self.reader.position().byte() as usize];
+            let written = source.trim_start_matches('\n');
+            let line = self.line + source.len() - written.len();
+            self.line = line + written.bytes().filter(|&byte| byte == b'\n').count();
+            if written.trim_end().contains('\n') && written.matches('"').count() % 2 == 1 {
+                return Err(ReadError::at(line, "a quote in this row is never closed"));
+            }
+
+            let cells = || self.record.iter().map(tidy);
+            let comment =
+                written.starts_with("# ") || written.starts_with('#') && cells().count() == 1;
+            if comment || cells().all(str::is_empty) || cells().eq(&self.header.names) {
+                continue;
+            }
+            let width = self.header.names.iter().rposition(|name| !name.is_empty());
+            let width = width.map_or(0, |last| last + 1);
+            if cells().skip(width).any(|cell| !cell.is_empty()) {
+                let advice = "put a cell that holds the separator in quotes";
+                let cause = format!("there are more cells than the header's {width}; {advice}");
+                return Err(ReadError::at(line, cause));
+            }
+            return Ok(Some(Row { line, header: &self.header, record: &self.record }));
+        }
+    }
+}
+
+impl Row<'_> {
+    /// A cell, without spaces around it. A short row's last cells are empty.
+    pub fn cell(&self, column: usize) -> &str {
+        self.record.get(column).map_or("", tidy)
+    }
+
+    /// A cell that must not be empty.
+    pub fn required(&self, column: usize) -> Result<&str, ReadError> {
+        match self.cell(column) {
+            "" => Err(self.refuse(column, "the cell is empty")),
+            cell if cell.contains('\n') => {
+                Err(self.refuse(column, "the cell holds a line break; is a quote missing?"))
+            }
+            cell => Ok(cell),
+        }
+    }
+
+    /// An error that names this row's line and a column.
+    pub fn refuse(&self, column: usize, cause: impl Display) -> ReadError {
+        ReadError::at(self.line, format!("column {}: {cause}", self.header.list(&[column])))
+    }
+}
+
+/// Reads a file's numbers with decimal points or with decimal commas, and never guesses.
+#[derive(Default)]
+pub struct Decimals {
+    /// The first decimal mark, and its line.
+    mark: Option<(char, usize)>,
+}
+
+impl Decimals {
+    /// A cell with a decimal point and an ASCII minus, or `None` if it is empty.
+    pub fn read<'a>(
+        &mut self,
+        row: &'a Row,
+        column: usize,
+    ) -> Result<Option<Cow<'a, str>>, ReadError> {
+        let cell = row.cell(column);
+        let mut marks = cell.chars().filter(|it| matches!(it, '.' | ','));
+        let numeric = cell.chars().all(|it| it.is_ascii_digit() || "+-−.,eE".contains(it));
+        if let (Some(mark), None, true) = (marks.next(), marks.next(), numeric) {
+            let (whole, fraction) = cell.split_once(mark).unwrap_or_default();
+            let digits = whole.trim_start_matches(['+', '-', '−']);
+            let grouped =
+                fraction.len() == 3 && (1..=3).contains(&digits.len()) && !digits.starts_with('0');
+            let doubt = match self.mark {
+                None if mark == ',' && grouped => Some("could be a decimal or thousands".into()),
+                Some((other, line)) if other != mark => {
+                    Some(format!("has {mark:?} where line {line} has {other:?}"))
+                }
+                _ => None,
+            };
+            if let Some(doubt) = doubt {
+                let advice = "write numbers like 1500 or 1.5";
+                return Err(row.refuse(column, format!("{:?} {doubt}; {advice}", excerpt(cell))));
+            }
+            self.mark.get_or_insert((mark, row.line));
+            return Ok(Some(cell.replace(',', ".").replace('−', "-").into()));
+        }
+        Ok(match cell {
+            "" => None,
+            _ if cell.starts_with('−') => Some(cell.replacen('−', "-", 1).into()),
+            _ => Some(cell.into()),
+        })
+    }
+}
