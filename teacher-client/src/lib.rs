@@ -31,6 +31,7 @@ mod black_box;
 pub mod cli;
 mod connection;
 mod error;
+mod habits;
 mod seed;
 mod session;
 mod simulated;

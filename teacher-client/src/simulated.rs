@@ -1,11 +1,12 @@
 use std::cmp::Ordering;
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use quintic::proto::StudySettings;
-use quintic::{Automaton, Search, Signature, State, Value, Word, parse_value};
+use quintic::{Automaton, Search, Signature, State, Value, parse_value};
 use rand::RngExt;
 
+use crate::habits::{Habits, Voter};
 use crate::seed::{rng_for, shape};
 use crate::{BoxError, Teacher, Verdict};
 
@@ -29,15 +30,7 @@ pub struct Simulated {
     feedback: Feedback,
     search: Search,
     delay: Duration,
-    noise: Option<Noise>,
-}
-
-#[derive(Clone, Debug)]
-struct Noise {
-    share: f64,
-    seed: u64,
-    /// How often each pair has been asked, since every vote gets a draw of its own.
-    votes: HashMap<(Word, Word), u32>,
+    voter: Voter,
 }
 
 /// Why a target cannot teach a study.
@@ -62,7 +55,7 @@ impl Simulated {
             feedback: Feedback::default(),
             search: Search::default(),
             delay: Duration::ZERO,
-            noise: None,
+            voter: Voter::default(),
         }
     }
 
@@ -84,8 +77,12 @@ impl Simulated {
     /// Gets this share of preferences wrong, each vote independently. Teachers whose mistakes
     /// should be independent of each other need different seeds.
     pub fn noise(self, share: f64, seed: u64) -> Self {
-        let noise = (share > 0.0).then(|| Noise { share, seed, votes: HashMap::new() });
-        Self { noise, ..self }
+        // A share that is not a number means none.
+        self.habits(Habits { slips: share.max(0.0), ..Habits::default() }, seed)
+    }
+
+    pub(crate) fn habits(self, habits: Habits, seed: u64) -> Self {
+        Self { voter: Voter::new(habits, seed), ..self }
     }
 
     /// The target with the study's order of inputs, its outputs and its valuation.
@@ -111,7 +108,14 @@ impl Simulated {
 
 impl Teacher for Simulated {
     fn begin(&mut self, settings: &StudySettings) -> Result<(), BoxError> {
-        self.target = self.restate(settings.try_into()?)?;
+        let mut settings = settings.clone();
+        if settings.outputs.is_empty() {
+            // The study learns its labels, so the target's own will do.
+            let labels = (0..self.target.states().len()).map(|state| self.target.output(state));
+            settings.outputs =
+                BTreeSet::from_iter(labels).into_iter().map(Value::to_string).collect();
+        }
+        self.target = self.restate((&settings).try_into()?)?;
         let target = self.target.output(self.target.initial()).clone();
         match settings.initial_label.as_deref().map(parse_value).transpose()? {
             Some(study) if study != target => Err(Mismatch::InitialLabel { study, target }.into()),
@@ -122,13 +126,15 @@ impl Teacher for Simulated {
     fn compare(&mut self, left: &[String], right: &[String]) -> Result<Option<Ordering>, BoxError> {
         std::thread::sleep(self.delay);
         let inputs = self.target.signature().inputs();
-        let (left, right) = (inputs.word(left)?, inputs.word(right)?);
-        let truth = self.target.compare(&left, &right);
-        Ok(Some(self.noise.as_mut().map_or(truth, |noise| noise.vote((left, right), truth))))
+        let pair = (inputs.word(left)?, inputs.word(right)?);
+        Ok(Some(self.voter.vote(&self.target, pair)))
     }
 
     fn check(&mut self, hypothesis: &Automaton) -> Result<Verdict, BoxError> {
         std::thread::sleep(self.delay);
+        if self.voter.habits.guesses {
+            return Ok(Verdict::CannotTell);
+        }
         let inputs = self.target.signature().inputs();
         if hypothesis.signature().inputs() != inputs {
             return Err("the hypothesis does not have the study's inputs".into());
@@ -142,19 +148,5 @@ impl Teacher for Simulated {
         };
         let value = (self.feedback == Feedback::Strong).then(|| self.target.value(&word));
         Ok(Verdict::Counterexample { word: inputs.spell(&word), value })
-    }
-}
-
-impl Noise {
-    /// The truth, or either of the two wrong answers.
-    fn vote(&mut self, pair: (Word, Word), truth: Ordering) -> Ordering {
-        let mut rng = rng_for((self.seed, &pair, self.votes.get(&pair)));
-        *self.votes.entry(pair).or_default() += 1;
-        if rng.random::<f64>() >= self.share {
-            return truth;
-        }
-        let mut wrong = vec![Ordering::Less, Ordering::Equal, Ordering::Greater];
-        wrong.retain(|&order| order != truth);
-        wrong[rng.random_range(0..wrong.len())]
     }
 }

@@ -3,6 +3,7 @@ use std::time::Duration;
 use quintic::{Automaton, Search};
 use rand::RngExt;
 
+use crate::habits::Habits;
 use crate::seed::rng_for;
 use crate::{Feedback, Simulated};
 
@@ -47,6 +48,23 @@ pub struct FlawFlags {
     #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = share)]
     #[arg(allow_negative_numbers = true)]
     pub noise: f64,
+    /// Misjudge gaps by logistic noise of this scale, as a share of the range of the labels
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = size)]
+    #[arg(allow_negative_numbers = true)]
+    pub gap_noise: f64,
+    /// Say "equal" of gaps that seem smaller than this, in units of that noise [default: 0.6]
+    #[arg(long, value_name = "B", value_parser = size, allow_negative_numbers = true)]
+    pub tie_band: Option<f64>,
+    /// Favour the right side by this much, in units of that noise, or the left if it is negative
+    #[arg(long, value_name = "L", default_value_t = 0.0, value_parser = finite)]
+    #[arg(allow_negative_numbers = true)]
+    pub lean: f64,
+    /// Always choose a side
+    #[arg(long, conflicts_with = "tie_band")]
+    pub never_equal: bool,
+    /// Answer at random, and judge no hypothesis
+    #[arg(long)]
+    pub guess: bool,
 }
 
 impl SimulationFlags {
@@ -61,11 +79,15 @@ impl SimulationFlags {
             FeedbackKind::Strong => Feedback::Strong,
             FeedbackKind::Weak => Feedback::Weak,
         };
+        let FlawFlags { delay_ms, noise, gap_noise, tie_band, lean, never_equal, guess } =
+            self.flaws;
+        let habits =
+            Habits { slips: noise, gap_noise, tie_band, lean, never_equal, guesses: guess };
         Simulated::new(target)
             .feedback(feedback)
             .counterexamples(search)
-            .delay(Duration::from_millis(self.flaws.delay_ms))
-            .noise(self.flaws.noise, rng_for((seed, name)).random())
+            .delay(Duration::from_millis(delay_ms))
+            .habits(habits, rng_for((seed, name)).random())
     }
 
     /// A slow teacher takes one question at a time, and leaves the rest to others.
@@ -77,4 +99,12 @@ impl SimulationFlags {
 fn share(text: &str) -> Result<f64, &'static str> {
     let share = text.parse().ok().filter(|share| (0.0..=1.0).contains(share));
     share.ok_or("expected a number from 0 to 1")
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
+}
+
+fn size(text: &str) -> Result<f64, &'static str> {
+    finite(text).ok().filter(|&size| size >= 0.0).ok_or("expected a number, 0 or more")
 }

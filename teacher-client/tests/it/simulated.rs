@@ -1,6 +1,6 @@
 use std::cmp::Ordering;
 
-use quintic::{Automaton, Valuation};
+use quintic::{Automaton, State, Valuation};
 use quintic_teacher::cli::{FlawFlags, SimulationFlags};
 use quintic_teacher::{Feedback, Simulated, Teacher, Verdict};
 
@@ -9,8 +9,10 @@ use crate::{random_target, settings, signature, word};
 #[test]
 fn noise_is_independent_for_each_vote_and_teacher() {
     let target = random_target(0);
-    let flags =
-        SimulationFlags { flaws: FlawFlags { delay_ms: 0, noise: 0.2 }, ..Default::default() };
+    let flags = SimulationFlags {
+        flaws: FlawFlags { noise: 0.2, ..Default::default() },
+        ..Default::default()
+    };
     let mistakes = |seed, name| -> Vec<bool> {
         let mut teacher = flags.teacher(&target, seed, name);
         let mut vote = || teacher.compare(&word("ab"), &word("ab")).unwrap();
@@ -25,6 +27,71 @@ fn noise_is_independent_for_each_vote_and_teacher() {
     for other in [&first[1..], &mistakes(1, "second"), &mistakes(2, "first")] {
         assert!((140..260).contains(&both(&first, other)));
     }
+}
+
+/// The percentages of left, equal and right, from a teacher for whom `a` pays the first of
+/// `labels`, `b` the second and `c` the third.
+fn votes(flaws: FlawFlags, labels: [&str; 3], kind: Valuation, pair: [&str; 2]) -> [usize; 3] {
+    let states = (0..3).map(|label| State::new(label, vec![0, 1, 2])).collect();
+    let target = Automaton::new(signature("abc", &labels, kind), 0, states).unwrap();
+    let mut teacher = SimulationFlags { flaws, ..Default::default() }.teacher(&target, 0, "one");
+    let mut vote = || teacher.compare(&word(pair[0]), &word(pair[1])).unwrap().unwrap();
+    let votes: Vec<Ordering> = (0..3000).map(|_| vote()).collect();
+    [Ordering::Greater, Ordering::Equal, Ordering::Less]
+        .map(|answer| votes.iter().filter(|&&vote| vote == answer).count() / 30)
+}
+
+#[track_caller]
+fn assert_near(found: [usize; 3], expected: [usize; 3]) {
+    let near = |(found, expected): (&usize, usize)| found.abs_diff(expected) <= 3 * expected.min(1);
+    assert!(found.iter().zip(expected).all(near), "{found:?} is not near {expected:?}");
+}
+
+#[test]
+fn errors_follow_the_gap_on_the_scale_of_the_target() {
+    let flaws = FlawFlags { gap_noise: 0.1, ..Default::default() };
+    for (labels, kind) in [
+        (["0", "1", "10"], Valuation::Sum),
+        (["-5", "-4.99", "-4.9"], Valuation::Classification),
+        (["1", "2", "1024"], Valuation::Product),
+    ] {
+        // The logistic function at -0.6, and at 1 - 0.6 and -1 - 0.6.
+        assert_near(votes(flaws, labels, kind.clone(), ["a", "a"]), [35, 29, 35]);
+        assert_near(votes(flaws, labels, kind.clone(), ["b", "a"]), [60, 23, 17]);
+        assert_near(votes(flaws, labels, kind, ["a", "c"]), [0, 0, 99]);
+    }
+}
+
+#[test]
+fn a_teacher_may_lean_never_say_equal_or_guess() {
+    let none = FlawFlags::default();
+    for (flaws, tie, gap) in [
+        (none, [0, 100, 0], [100, 0, 0]),
+        (FlawFlags { lean: 0.5, ..none }, [25, 28, 47], [100, 0, 0]),
+        (FlawFlags { tie_band: Some(3.0), ..none }, [5, 90, 5], [100, 0, 0]),
+        (FlawFlags { never_equal: true, noise: 0.1, ..none }, [50, 0, 50], [90, 0, 10]),
+        (FlawFlags { never_equal: true, lean: -1.0, ..none }, [73, 0, 27], [100, 0, 0]),
+        (FlawFlags { guess: true, ..none }, [33, 33, 33], [33, 33, 33]),
+    ] {
+        let votes = |pair| votes(flaws, ["0", "1", "10"], Valuation::Sum, pair);
+        assert_near(votes(["a", "a"]), tie);
+        assert_near(votes(["b", "a"]), gap);
+    }
+    let flags = SimulationFlags { flaws: FlawFlags { guess: true, ..none }, ..Default::default() };
+    let verdict = flags.teacher(&random_target(0), 0, "one").check(&random_target(0));
+    assert_eq!(verdict.unwrap(), Verdict::CannotTell);
+}
+
+#[test]
+fn a_study_that_declares_no_outputs_is_taught() {
+    let target = random_target(1);
+    let mut study = settings(target.signature());
+    study.outputs.clear();
+    let mut teacher = Simulated::new(&target);
+    teacher.begin(&study).unwrap();
+    assert_eq!(teacher.check(&target).unwrap(), Verdict::Right);
+    let other_labels = Automaton::random(signature("abc", &["5"], Valuation::Sum), 1, 0).unwrap();
+    assert!(matches!(teacher.check(&other_labels).unwrap(), Verdict::Counterexample { .. }));
 }
 
 #[test]

@@ -1,4 +1,5 @@
-use anyhow::Context;
+use anyhow::{Context, ensure};
+use clap::value_parser;
 use quintic::Automaton;
 use quintic::proto::{
     CancelStudyRequest, DeleteStudyRequest, GetStudyRequest, Study, StudySettings, StudyState,
@@ -11,7 +12,7 @@ use tokio::task::JoinSet;
 use tonic::Code;
 
 pub const TEACHER_NAME: &str = "simulated";
-pub const MAX_TEACHERS: i64 = 256;
+const MAX_TEACHERS: i64 = 256;
 const STUDY: &str = "local";
 
 /// A real server on a loopback port, with one study at a time and nothing on disk.
@@ -20,12 +21,23 @@ pub struct Loopback {
     server: Server,
 }
 
+#[derive(Clone, Copy, clap::Args)]
+pub struct TeamFlags {
+    /// How many such teachers share the work
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u32).range(1..=MAX_TEACHERS))]
+    teachers: u32,
+    /// How many of them guess: the last ones
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    guessers: u32,
+}
+
 /// Simulated teachers who know the same target.
 pub struct Class<'a> {
     pub target: &'a Automaton,
     pub simulation: &'a SimulationFlags,
     pub name: &'a str,
-    pub teachers: u32,
+    pub team: TeamFlags,
 }
 
 impl Loopback {
@@ -45,20 +57,24 @@ impl Loopback {
         class: &Class<'_>,
         progress: Progress,
     ) -> anyhow::Result<Study> {
+        let TeamFlags { teachers, guessers } = class.team;
+        ensure!(guessers <= teachers, "--guessers is {guessers}, but --teachers is {teachers}");
         let mut sessions = JoinSet::new();
-        for number in 1..=class.teachers {
-            let name = match class.teachers {
+        for number in 1..=teachers {
+            let name = match teachers {
                 1 => class.name.to_owned(),
                 _ => format!("{}-{number}", class.name),
             };
-            let teacher = class.simulation.teacher(class.target, settings.seed, &name);
+            let mut simulation = class.simulation.clone();
+            simulation.flaws.guess |= number > teachers - guessers;
+            let teacher = simulation.teacher(class.target, settings.seed, &name);
             let session = Session::new(self.connection.clone(), STUDY, name);
-            let session = session.create(settings.clone()).capacity(class.simulation.capacity());
+            let session = session.create(settings.clone()).capacity(simulation.capacity());
             sessions.spawn(session.teach(teacher));
         }
         tokio::select! {
             Some(outcome) = sessions.join_next() => Ok(outcome??),
-            blocked = self.follow_until_blocked(class.teachers, progress) => Ok(blocked),
+            blocked = self.follow_until_blocked(teachers, progress) => Ok(blocked),
         }
     }
 

@@ -13,7 +13,7 @@ use super::metric::{Figures, Metric};
 use super::record::{Outcome, Run};
 use super::targets::Target;
 use super::variants::Variant;
-use crate::commands::client::loopback::{Class, Loopback, MAX_TEACHERS, TEACHER_NAME};
+use crate::commands::client::loopback::{Class, Loopback, TEACHER_NAME, TeamFlags};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Each run")]
@@ -30,10 +30,8 @@ pub struct TrialFlags {
     /// Settle a preference when one answer leads by this many votes [default: 1]
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
     lead: Option<u32>,
-    /// How many teachers share the work
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = value_parser!(u32).range(1..=MAX_TEACHERS))]
-    teachers: u32,
+    #[command(flatten)]
+    team: TeamFlags,
     #[command(flatten)]
     flaws: FlawFlags,
 }
@@ -51,8 +49,8 @@ impl TrialFlags {
         let study = StudyFlags { budgets, equivalence, lead, seed, ..variant.study.clone() };
         let settings = study.settings_for(&target.automaton)?;
         let simulation = &SimulationFlags { flaws: self.flaws, ..variant.simulation };
-        let (name, teachers) = (TEACHER_NAME, self.teachers);
-        let class = Class { target: &target.automaton, simulation, name, teachers };
+        let (name, team) = (TEACHER_NAME, self.team);
+        let class = Class { target: &target.automaton, simulation, name, team };
 
         forget_peak_memory();
         let started = Instant::now();
