@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::ReadError;
@@ -28,6 +30,38 @@ pub fn objects(text: &str) -> impl Iterator<Item = Result<(usize, Cow<'_, str>),
             rest = &start[length..];
             (first_line, object)
         }))
+    })
+}
+
+/// An object as other tools write it, ready for [`message`]: every number is a string with its
+/// exact digits, and fields that are null are left out.
+pub fn fields(object: &str) -> Result<Value, ReadError> {
+    fn drop_nulls(value: &mut Value) {
+        if let Value::Object(fields) = value {
+            fields.retain(|_, value| !value.is_null());
+            fields.values_mut().for_each(drop_nulls);
+        }
+    }
+    let mut fields = serde_json::from_str(&normalise(object)).map_err(ReadError::new)?;
+    drop_nulls(&mut fields);
+    Ok(fields)
+}
+
+/// The protobuf message that these fields make. An error names the field.
+pub fn message<T: DeserializeOwned>(fields: Value) -> Result<T, ReadError> {
+    serde_path_to_error::deserialize(fields).map_err(|error| {
+        let cause = error.inner().to_string();
+        let cause = match ["invalid digit", "untagged enum", "too large", "empty string"] {
+            jargon if jargon.iter().any(|it| cause.contains(it)) => {
+                "it must be a whole number, from 0 to 4294967295".into()
+            }
+            _ => cause.replace("variant", "choice").replace("invalid type:", "it is the"),
+        };
+        let cause: String = cause.chars().take(300).collect();
+        match error.path().to_string().trim_end_matches(['.', '?']) {
+            "" => ReadError::new(cause),
+            path => ReadError::new(format!("field {:?}: {cause}", excerpt(path))),
+        }
     })
 }
 

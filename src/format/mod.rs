@@ -1,4 +1,4 @@
-//! Reads and writes automata as JSON, DOT, reward-machine text and SVG.
+//! Reads and writes automata as JSON, DOT, reward-machine text and SVG, and reads QuAK's format.
 //!
 //! ```
 //! use quintic::format::{self, Format, ReadOptions};
@@ -19,10 +19,12 @@ mod hints;
 mod json;
 #[doc(hidden)]
 pub mod json_lines;
+mod listing;
 mod options;
 mod plain;
 #[doc(hidden)]
 pub mod preferences;
+mod quak;
 mod reward_machine;
 #[doc(hidden)]
 pub mod sheet;
@@ -82,6 +84,7 @@ fn parse_text(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
         |word: &str| content.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
     match content.chars().next() {
         None => Err(ReadError::new("the file is empty")),
+        _ if quak::begins(content) => quak::read(text, options),
         Some('{') => {
             let notes = [options.unused_unmatched(), options.unused_events()];
             Ok(Loaded {
@@ -93,8 +96,8 @@ fn parse_text(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
         _ if ["digraph", "strict", "graph"].into_iter().any(begins) => dot::read(text, options),
         _ => Err(ReadError::at(
             line,
-            "this is not an automaton: JSON begins with {, DOT with digraph, \
-             and a reward machine with the number of its initial state",
+            "this is not an automaton: JSON begins with {, DOT with digraph, a reward machine \
+             with the number of its initial state, and QuAK's format with a line like a : 1, q0 -> q1",
         )),
     }
 }

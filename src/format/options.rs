@@ -83,6 +83,8 @@ pub struct ReadOptions {
     pub unmatched: Option<Unmatched>,
     /// `--events` and `--all-event-sets`.
     pub events: Events,
+    /// `--keep-terminal-edges`: a reward machine's terminal states follow the edges that they have.
+    pub keep_terminal_edges: bool,
 }
 
 impl ReadOptions {
@@ -93,7 +95,7 @@ impl ReadOptions {
 
     /// The note for a format that has no use for `events`, if it is set.
     pub(super) fn unused_events(&self) -> Option<String> {
-        let note = "the choice of events has no effect: this file is not a reward machine";
+        let note = "the choice of events has no effect: this file has no formulas";
         (self.events != Events::Single).then(|| note.into())
     }
 }

@@ -15,6 +15,7 @@ const COLUMNS_SHOWN: usize = 12;
 /// The names of the columns.
 pub struct Header {
     line: usize,
+    separator: u8,
     names: Vec<String>,
     keys: Vec<String>,
 }
@@ -59,7 +60,7 @@ impl Header {
     fn new(line: usize, text: &str, separator: u8) -> Self {
         let cells = reader(text, separator).into_records().flatten().next().unwrap_or_default();
         let names: Vec<String> = cells.iter().map(|cell| tidy(cell).to_owned()).collect();
-        Self { line, keys: names.iter().map(|name| key(name)).collect(), names }
+        Self { line, separator, keys: names.iter().map(|name| key(name)).collect(), names }
     }
 
     /// The columns with this name, or else with one that differs only in case and punctuation.
@@ -220,7 +221,10 @@ impl Decimals {
             let grouped =
                 fraction.len() == 3 && (1..=3).contains(&digits.len()) && !digits.starts_with('0');
             let doubt = match self.mark {
-                None if mark == ',' && grouped => Some("could be a decimal or thousands".into()),
+                // Semicolons separate where the comma is decimal, and points group digits there.
+                None if grouped && (mark == ',' || row.header.separator == b';') => {
+                    Some("could be a decimal or thousands".into())
+                }
                 Some((other, line)) if other != mark => {
                     Some(format!("has {mark:?} where line {line} has {other:?}"))
                 }

@@ -16,6 +16,8 @@ pub(super) struct Graph {
     pub ids: Numbering,
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
+    /// The first attribute that may hold an output, with its line.
+    pub unread: Option<(usize, String)>,
 }
 
 pub(super) struct Node {
@@ -34,7 +36,49 @@ pub(super) struct Edge {
 #[derive(Clone, Default)]
 pub(super) struct Look {
     pub label: Option<Rc<Text>>,
-    pub double: bool,
+    pub shape: Shape,
+    /// Whether `peripheries` or `accepting` marks the node, if either is set.
+    accepting: Option<bool>,
+    invisible: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Shape {
+    #[default]
+    Unset,
+    Record,
+    Double,
+    Point,
+    Other,
+}
+
+impl Look {
+    pub fn accepts(&self) -> bool {
+        self.accepting.unwrap_or(self.shape == Shape::Double)
+    }
+}
+
+impl Graph {
+    pub fn label(&self, node: usize) -> &str {
+        self.nodes[node].look.label.as_ref().map_or(&self.ids.names[node], |it| it.content.trim())
+    }
+
+    /// Whether a node shows no text.
+    pub fn is_blank(&self, node: usize) -> bool {
+        let look = &self.nodes[node].look;
+        look.invisible || look.shape == Shape::Point || self.label(node).trim().is_empty()
+    }
+}
+
+impl Edge {
+    pub fn text(&self) -> &str {
+        self.label.as_ref().map_or("", |label| label.content.trim())
+    }
+
+    /// An HTML label may list inputs on one line, between bars, and their output on the next.
+    pub fn html_halves(&self) -> Option<(&str, &str)> {
+        self.text().split_once('\n').filter(|_| self.label.as_ref().is_some_and(|it| it.html))
+    }
 }
 
 /// Bounds the time that a file takes to read, since one label can apply to every node or edge.
@@ -139,7 +183,7 @@ impl Reader<'_> {
     ) -> Result<Option<usize>, ReadError> {
         let Some(id) = statement.named_child(0) else { return Ok(None) };
         let node = self.node(id, defaults)?;
-        let before = &self.graph.nodes[node].look;
+        let before = self.graph.nodes[node].look.clone();
         let look = self.look(statement, before.clone())?;
         if look.label != before.label {
             self.graph.nodes[node].line = self.line(statement);
@@ -190,18 +234,35 @@ impl Reader<'_> {
     }
 
     /// Applies a statement's attributes.
-    fn look(&self, statement: Syntax, mut look: Look) -> Result<Look, ReadError> {
+    fn look(&mut self, statement: Syntax, mut look: Look) -> Result<Look, ReadError> {
         let lists = parts(statement).into_iter().filter(|part| part.kind() == "attr_list");
         for attribute in lists.flat_map(parts).filter(|part| part.kind() == "attribute") {
             let value = self.value(attribute.child_by_field_name("value"));
-            match self.value(attribute.child_by_field_name("name")).content.to_lowercase().as_str()
-            {
+            let name = self.value(attribute.child_by_field_name("name")).content.to_lowercase();
+            let setting = value.content.to_lowercase();
+            match name.as_str() {
                 // Graphviz writes this for "the node's own id".
                 "label" if self.text[attribute.byte_range()].ends_with(r#""\N""#) => {
                     look.label = None
                 }
                 "label" => look.label = Some(Rc::new(value)),
-                "shape" => look.double = value.content.eq_ignore_ascii_case("doublecircle"),
+                "shape" => {
+                    look.shape = match setting.as_str() {
+                        "record" | "mrecord" => Shape::Record,
+                        "doublecircle" | "doubleoctagon" | "tripleoctagon" => Shape::Double,
+                        "point" => Shape::Point,
+                        _ => Shape::Other,
+                    }
+                }
+                "peripheries" => look.accepting = setting.parse().ok().map(|it: f64| it >= 2.0),
+                "accepting" | "accept" | "final" | "is_accepting" | "is_final" => {
+                    look.accepting = Some(["true", "yes", "1"].contains(&setting.as_str()));
+                }
+                "style" => look.invisible = setting.contains("invis"),
+                "reward" | "output" | "cost" | "weight" | "xlabel" | "headlabel" | "taillabel" => {
+                    let line = self.line(attribute);
+                    self.graph.unread.get_or_insert((line, name));
+                }
                 _ => {}
             }
         }

@@ -1,9 +1,13 @@
-//! Decides whether a graph is a Moore machine, a Mealy machine or a DFA, and reads its labels.
+//! Decides whether a diagram is a Moore machine, a Mealy machine or a DFA, and reads its states.
 
-use super::graph::{Edge, Graph};
+use std::collections::HashMap;
+
+use super::diagram::Diagram;
+use super::graph::{Edge, Shape};
 use crate::error::excerpt;
 use crate::format::ReadError;
-use crate::parse_value;
+use crate::format::listing::Listed;
+use crate::{Valuation, parse_value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -16,94 +20,145 @@ pub(super) enum Kind {
     Dfa,
 }
 
-impl Graph {
-    /// `states` and `transitions` leave out the start marker and nodes with no edge.
-    pub(super) fn kind(&self, states: &[usize], transitions: &[&Edge]) -> Kind {
+impl Kind {
+    pub fn of(diagram: &Diagram) -> Self {
+        let Diagram { graph, states, accepting, edges, .. } = diagram;
         let slashed = |edge: &&Edge| edge.text().contains('/') || edge.html_halves().is_some();
-        let any_state = |test: &dyn Fn(usize) -> bool| states.iter().any(|&state| test(state));
-        let has_output = |state| moore_halves(self.label(state)).is_some();
-        // An input may hold a slash only in a file that puts spaces around its separators.
-        let spaced = transitions.iter().all(|edge| edge.text().contains(" / "));
-        let mealy = Kind::Mealy(if spaced { " / " } else { "/" });
-        if !any_state(&|state| !has_output(state)) {
-            Kind::Moore
-        } else if transitions.iter().all(slashed) {
+        let has_output = |&state: &usize| graph.label(state).contains(['|', '/']);
+        // An input may hold any slash only in a file that puts spaces around its separators.
+        let spaced = edges.iter().all(|edge| edge.text().contains(" / "));
+        let mealy = Self::Mealy(if spaced { " / " } else { "/" });
+        if states.iter().all(has_output) {
+            Self::Moore
+        } else if edges.iter().all(slashed) {
+            if !accepting.is_empty() && slashes_are_in_inputs(edges, spaced) {
+                Self::Dfa
+            } else {
+                mealy
+            }
+        } else if !accepting.is_empty() {
+            Self::Dfa
+        } else if states.iter().any(has_output) {
+            Self::Moore
+        } else if edges.iter().any(slashed) {
             mealy
-        } else if any_state(&has_output) {
-            Kind::Moore
-        } else if any_state(&|state| self.nodes[state].look.double) {
-            Kind::Dfa
-        } else if transitions.iter().any(slashed) {
-            mealy
-        } else if any_state(&|state| self.label(state) != self.ids.names[state]) {
-            Kind::BareMoore
+        } else if states.iter().any(|&state| graph.label(state) != graph.ids.names[state]) {
+            Self::BareMoore
         } else {
-            Kind::Dfa
+            Self::Dfa
         }
     }
 
-    fn label(&self, node: usize) -> &str {
-        self.nodes[node].look.label.as_ref().map_or(&self.ids.names[node], |it| it.content.trim())
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Moore => "a Moore machine",
+            Self::BareMoore => "a Moore machine whose node labels are its outputs",
+            Self::Mealy(_) => "a Mealy machine with the initial label 0",
+            Self::Dfa => "a DFA, with 1 for accepting and 0 for rejecting",
+        }
     }
 
-    /// A state's name, and its output unless outputs are on the edges.
-    pub(super) fn state(&self, node: usize, kind: Kind) -> Result<(&str, Option<&str>), ReadError> {
-        let (id, label) = (self.ids.names[node].as_str(), self.label(node));
-        let refuse = |cause: &str| {
-            let (id, label) = (excerpt(id), excerpt(label));
-            let advice = "write it like \"s0|1\" or \"s0 / 1\"";
-            let cause = format!("the label {label:?} of state {id:?} {cause}; {advice}");
-            ReadError::at(self.nodes[node].line, cause)
+    pub fn valuation(self) -> Valuation {
+        if self == Self::Dfa { Valuation::Classification } else { Valuation::Sum }
+    }
+
+    /// Says so if acceptance is not what the file may mean.
+    pub fn note(self, diagram: &Diagram) -> Option<String> {
+        match (self, diagram.accepting.first()) {
+            (Self::Dfa, None) => Some(
+                "no state is marked as accepting, so every word has the value 0; \
+                 mark states with shape=doublecircle"
+                    .into(),
+            ),
+            (Self::Dfa, Some(_)) | (_, None) => None,
+            (_, Some(&state)) => Some(format!(
+                "the labels give the outputs, so the accepting mark of state {:?} is not read",
+                excerpt(&diagram.graph.ids.names[state])
+            )),
+        }
+    }
+
+    /// One for each node. Those that are no states have no output.
+    pub fn states<'a>(self, diagram: &Diagram<'a>) -> Result<Vec<Listed<'a>>, ReadError> {
+        let graph = diagram.graph;
+        let in_all = |mark: &&str| diagram.states.iter().all(|&it| graph.label(it).contains(mark));
+        let common: Vec<&str> = MOORE_MARKS.into_iter().filter(in_all).collect();
+        let marks = if common.is_empty() { &MOORE_MARKS[..] } else { &common };
+        let state = |(node, id): (usize, &'a String)| {
+            let (line, look, label) =
+                (graph.nodes[node].line, &graph.nodes[node].look, graph.label(node));
+            let refuse = |cause: &str| {
+                let (id, label) = (excerpt(id), excerpt(label));
+                let advice = "write it like \"s0|1\" or \"s0 / 1\"";
+                ReadError::at(
+                    line,
+                    format!("the label {label:?} of state {id:?} {cause}; {advice}"),
+                )
+            };
+            let (name, output) = match self {
+                _ if !diagram.states.contains(&node) => (label, None),
+                Self::Mealy(_) => (label, None),
+                Self::Dfa => {
+                    (label, Some(if diagram.accepting.contains(&node) { "1" } else { "0" }))
+                }
+                _ if label.contains('/')
+                    && !label.contains(" / ")
+                    && parse_value(label).is_ok() =>
+                {
+                    return Err(refuse("could be a fraction, or a name and an output"));
+                }
+                Self::BareMoore if look.label.is_some() => (id.as_str(), Some(label)),
+                Self::Moore | Self::BareMoore => {
+                    let halves = moore_halves(label, look.shape, marks);
+                    let (name, output) = halves.ok_or_else(|| refuse("has no output"))?;
+                    (name, Some(output))
+                }
+            };
+            Ok(Listed { line, id, name: if name.is_empty() { id } else { name }, output })
         };
-        let (name, output) = match kind {
-            Kind::Mealy(_) => (label, None),
-            Kind::Dfa => (label, Some(if self.nodes[node].look.double { "1" } else { "0" })),
-            _ if label.contains('/') && !label.contains(" / ") && parse_value(label).is_ok() => {
-                return Err(refuse("could be a fraction, or a name and an output"));
-            }
-            Kind::BareMoore if self.nodes[node].look.label.is_some() => (id, Some(label)),
-            Kind::Moore | Kind::BareMoore => {
-                let (name, output) = moore_halves(label).ok_or_else(|| refuse("has no output"))?;
-                (name, Some(output))
-            }
-        };
-        Ok((if name.is_empty() { id } else { name }, output))
+        graph.ids.names.iter().enumerate().map(state).collect()
     }
 }
 
-fn moore_halves(label: &str) -> Option<(&str, &str)> {
-    let record = label.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(label);
-    let halves = record.split_once('|').or(label.split_once(" / ")).or(label.split_once('/'));
+const MOORE_MARKS: [&str; 3] = ["|", " / ", "/"];
+
+/// A state's name and output. Either may hold a mark that is not the one between them.
+fn moore_halves<'a>(label: &'a str, shape: Shape, marks: &[&str]) -> Option<(&'a str, &'a str)> {
+    let fields = label.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(label);
+    let bar = fields.match_indices('|').find(|&(at, _)| !fields[..at].ends_with('\\'));
+    let bar =
+        bar.map(|(at, _)| (&fields[..at], &fields[at + 1..])).filter(|_| marks.contains(&"|"));
+    let split = |mark| label.split_once(mark).filter(|_| marks.contains(&mark));
+    let halves = match (bar, split(" / "), shape) {
+        (Some(bar), _, Shape::Record) => Some(bar),
+        // Only in a record does a bar divide anything.
+        (_, Some(spaced), Shape::Double | Shape::Other) => Some(spaced),
+        (bar, spaced, _) => {
+            bar.into_iter().chain(spaced.or(split("/"))).min_by_key(|(name, _)| name.len())
+        }
+    };
     halves.map(|(name, output)| (name.trim(), output.trim()))
 }
 
-impl Edge {
-    fn text(&self) -> &str {
-        self.label.as_ref().map_or("", |label| &label.content)
-    }
-
-    /// An HTML label may list inputs on one line, between bars, and their output on the next.
-    fn html_halves(&self) -> Option<(&str, &str)> {
-        self.label.as_ref().filter(|label| label.html)?.content.split_once('\n')
-    }
-
-    /// The edge's inputs, and its output if it has one.
-    pub(super) fn read(&self, kind: Kind) -> Result<(Vec<&str>, Option<&str>), ReadError> {
-        let (inputs, output) = match (kind, self.html_halves()) {
-            (Kind::Mealy(_), Some((inputs, output))) => (inputs.split('|').collect(), Some(output)),
-            (Kind::Mealy(separator), None) => {
-                let (input, output) = self.text().split_once(separator).ok_or_else(|| {
-                    let cause = "this edge has no output, but others do; label it like \"in/out\"";
-                    ReadError::at(self.line, cause)
-                })?;
-                (vec![input], Some(output))
-            }
-            _ => (vec![self.text()], None),
-        };
-        let inputs: Vec<&str> = inputs.into_iter().map(str::trim).collect();
-        if inputs.contains(&"") {
-            return Err(ReadError::at(self.line, "this edge has no input; give it a label"));
+/// Whether a diagram with accepting states makes less sense as a Mealy machine than as a DFA.
+fn slashes_are_in_inputs(edges: &[&Edge], spaced: bool) -> bool {
+    let (mut outputs, mut steps) = (HashMap::new(), HashMap::new());
+    let (mut numeric, mut stateless) = (true, true);
+    for edge in edges {
+        let first_line = edge.text().lines().next().unwrap_or_default();
+        let halves = first_line.split_once(if spaced { " / " } else { "/" });
+        let Some((input, output)) = halves.or(edge.html_halves()) else { continue };
+        let ambiguous = *steps.entry((edge.from, input)).or_insert(output) != output;
+        if ambiguous || !spaced && begins_a_path(input, output) {
+            return true;
         }
-        Ok((inputs, output.map(str::trim)))
+        numeric &= parse_value(output).is_ok();
+        stateless &= *outputs.entry(input).or_insert(output) == output;
     }
+    stateless && !numeric
+}
+
+/// Whether the slash between these is like that of `/cart` or `GET /cart`.
+pub(super) fn begins_a_path(before: &str, after: &str) -> bool {
+    before.is_empty() || before.ends_with(' ') && after.starts_with(char::is_alphabetic)
 }

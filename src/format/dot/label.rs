@@ -4,7 +4,7 @@ use crate::format::text::closing_quote;
 
 #[derive(Default, PartialEq)]
 pub(super) struct Text {
-    /// Without quotes, escapes or tags. An HTML line break becomes `\n`.
+    /// Without quotes, escapes or tags. A line break of any kind becomes `\n`.
     pub content: String,
     pub html: bool,
 }
@@ -33,9 +33,12 @@ fn unescape(quoted: &str, quote: char) -> String {
     let mut text = String::with_capacity(quoted.len());
     let mut characters = quoted.chars().peekable();
     while let Some(character) = characters.next() {
-        let escaped = |next: &char| character == '\\' && [quote, '"', '\\', '\n'].contains(next);
+        let escaped = |next: &char| {
+            character == '\\' && [quote, '"', '\\', '\n', 'n', 'l', 'r'].contains(next)
+        };
         match characters.next_if(escaped) {
             Some('\n') => {}
+            Some('n' | 'l' | 'r') => text.push('\n'),
             escaped => text.push(escaped.unwrap_or(character)),
         }
     }
@@ -47,7 +50,7 @@ fn strip_tags(html: &str) -> String {
     for (index, part) in html.split('<').enumerate() {
         let (tag, after) = part.split_once('>').filter(|_| index > 0).unwrap_or(("", part));
         match tag.split([' ', '/']).next().unwrap_or_default().to_ascii_lowercase().as_str() {
-            "br" => text.push('\n'),
+            "br" | "tr" => text.push('\n'),
             "td" => text.push(' '),
             _ => {}
         }

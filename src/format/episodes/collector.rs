@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{EpisodeFormat, Episodes};
 use crate::error::{Error, excerpt, within};
 use crate::format::ReadError;
@@ -119,7 +121,7 @@ fn number(text: &str) -> Result<String, Error> {
 fn lookalikes(events: &[(String, Option<usize>)]) -> Option<String> {
     let mut seen = HashMap::new();
     events.iter().find_map(|(name, line)| {
-        let plain = name.trim_end_matches('.').to_lowercase();
+        let plain = name.trim_end_matches(['.', '\0']).nfkc().collect::<String>().to_lowercase();
         // Single letters in both cases are usual as symbols.
         let (other, other_line) = seen.insert(plain, (name, *line)).filter(|_| name.len() > 1)?;
         Some(format!(

@@ -7,6 +7,9 @@ use crate::format::unfold::Numbering;
 use crate::format::{Events, ReadError};
 use crate::limits::MAX_INPUTS;
 
+/// Bounds the time that a file takes to read: every atom may be tried on every input.
+pub(in crate::format) const MAX_ATOM_TESTS: usize = 1 << 28;
+
 /// A disjunction of conjunctions.
 pub(super) struct Formula(pub Vec<Vec<Literal>>);
 
@@ -26,7 +29,7 @@ impl Formula {
     }
 }
 
-pub(super) struct Input {
+pub(in crate::format) struct Input {
     pub name: String,
     pub events: BTreeSet<usize>,
 }
@@ -47,7 +50,7 @@ pub(super) fn nothing(none_is_an_event: bool) -> &'static str {
 }
 
 /// The inputs that the user chose. By default, those that the file's comment `declared`.
-pub(super) fn inputs(
+pub(in crate::format) fn inputs(
     events: &Numbering,
     choice: &Events,
     declared: &[String],

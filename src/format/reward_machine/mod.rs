@@ -1,6 +1,7 @@
 //! Reward machines in the text format of Toro Icarte et al., and its dialects.
 
-mod events;
+mod dropped;
+pub(super) mod events;
 mod syntax;
 mod write;
 
@@ -9,15 +10,14 @@ use std::collections::HashSet;
 use num_traits::{One, Zero};
 pub(super) use write::write;
 
+use self::dropped::Usage;
+use self::events::MAX_ATOM_TESTS;
 use super::hints::Hints;
 use super::unfold::Machine;
 use super::{Loaded, ReadError, ReadOptions, Unmatched};
 use crate::error::within;
 use crate::limits::MAX_SOURCE_BYTES;
 use crate::{Alphabet, Automaton, Valuation, Value};
-
-/// Bounds the time that a file takes to read: every atom may be tried on every input.
-const MAX_ATOM_TESTS: usize = 1 << 28;
 
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
     within("bytes in a reward machine", text.len(), MAX_SOURCE_BYTES)?;
@@ -40,13 +40,18 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Loaded, ReadErro
         start: (Some(file.initial), &hints.initial_label),
         after_end: &zero,
     };
+    let mut usage = Usage::default();
     let automaton = machine.unfold(|state| {
-        if file.terminal.as_ref().is_some_and(|terminal| terminal.contains(&state)) {
+        usage.reached.insert(state);
+        let edges = file.edges.get(&state).map_or(&[][..], Vec::as_slice);
+        let terminal = file.terminal.as_ref().is_some_and(|terminal| terminal.contains(&state));
+        if terminal && (edges.is_empty() || !options.keep_terminal_edges) {
+            usage.stopped.insert(state);
             return Ok(vec![(Some(state), &zero); inputs.len()]);
         }
-        let edges = file.edges.get(&state).map_or(&[][..], Vec::as_slice);
         let steps = inputs.iter().map(|input| {
             if let Some(edge) = edges.iter().find(|edge| edge.formula.holds(&input.events)) {
+                usage.taken.insert(edge.line);
                 return (Some(edge.to), &edge.reward);
             }
             first_unmatched.get_or_insert((state, &input.name));
@@ -55,6 +60,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Loaded, ReadErro
         Ok(steps.collect())
     })?;
 
+    notes.extend(usage.notes(&file));
     if let Some((state, input)) = first_unmatched {
         let (applied, other) = match rule {
             Unmatched::End => ("ends the episode", "stay"),

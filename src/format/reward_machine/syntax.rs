@@ -26,6 +26,7 @@ pub(super) struct File<'a> {
 }
 
 pub(super) struct Edge {
+    pub line: usize,
     pub formula: Formula,
     pub to: usize,
     pub reward: Value,
@@ -44,7 +45,7 @@ pub(super) fn parse(text: &str) -> Result<File<'_>, ReadError> {
         match statements {
             1 => file.initial_line(code),
             2 if code.starts_with('[') => file.terminal_line(code),
-            _ => file.transition_line(code),
+            _ => file.transition_line(line, code),
         }
         .map_err(|cause| ReadError::at(line, cause))?;
     }
@@ -81,12 +82,12 @@ impl File<'_> {
         Ok(())
     }
 
-    fn transition_line(&mut self, code: &str) -> Result<(), String> {
+    fn transition_line(&mut self, line: usize, code: &str) -> Result<(), String> {
         let [from, to, formula, reward] = fields(code)
             .ok_or_else(|| format!("{:?} is not a transition; {TRANSITION}", excerpt(code)))?;
         let from = self.state(from)?;
         let (to, formula) = (self.state(to)?, self.formula(formula)?);
-        let edge = Edge { formula, to, reward: constant(reward)? };
+        let edge = Edge { line, formula, to, reward: constant(reward)? };
         self.edges.entry(from).or_default().push(edge);
         Ok(())
     }

@@ -112,6 +112,7 @@ fn what_is_not_read_or_looks_mistyped_is_noted() {
         (LINES.replace("return", "reward"), r#"these fields are not read: "reward""#),
         (LINES.replace("[\"drop", "[\"Drop"), r#""Drop" on line 2 and "drop" on line 1"#),
         (ROWS.replace("total_paid", "step"), r#"these columns are not read: "step""#),
+        (LINES.replace("[\"drop", "[\"pick\u{A0}up"), "count as different events"),
         (ROWS.to_owned(), r#"its last "total_paid""#),
         ("3 2\n1 1 0\n".to_owned(), "counts 3 words, but 1 follow"),
     ] {
@@ -161,6 +162,7 @@ fn a_bad_row_gives_its_line_and_column() {
     ] {
         assert_refused(&ROWS.replace(old, new), expected);
     }
+    assert_refused("case;activity;return\n1;a;1.500", "could be a decimal or thousands");
     assert_refused("case,activity\n", "no episodes");
 }
 

@@ -1,6 +1,7 @@
 mod dot;
 mod episodes;
 mod json;
+mod meant;
 mod properties;
 mod reward_machine;
 mod saved;

@@ -77,7 +77,8 @@ fn awkward_symbols_and_labels_survive_or_are_refused() {
 #[test]
 fn damaged_files_never_panic() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
-    let samples = [json::SWITCH, dot::LAMP, reward_machine::KEY].map(str::as_bytes);
+    let samples = [json::SWITCH, dot::LAMP, reward_machine::KEY, meant::FORMULAS, meant::WEIGHTED]
+        .map(str::as_bytes);
     let (mut read, mut refused) = (0, 0);
     for _ in 0..6000 {
         let mut bytes = samples.choose(&mut rng).unwrap().to_vec();

@@ -11,7 +11,7 @@ fn curl(text: &str) -> String {
 
 #[test]
 fn every_way_of_saving_gives_the_same_automaton() {
-    for clean in [json::SWITCH, dot::LAMP, reward_machine::KEY] {
+    for clean in [json::SWITCH, dot::LAMP, reward_machine::KEY, meant::WEIGHTED] {
         let marked = format!("\u{FEFF}{clean}");
         let typed = [
             clean.replace('\n', "\r\n"),

@@ -1,9 +1,10 @@
 //! Answer exports: one `AnswerRecord` a line, in proto3 JSON.
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use anyhow::{Context, anyhow, ensure};
-use quintic::format::{printable, read_text};
+use anyhow::{Context, ensure};
+use quintic::format::{ReadError, json_lines, read_text};
 use quintic::proto::AnswerRecord;
 
 const FORMAT_VERSION: u32 = 1;
@@ -16,28 +17,29 @@ pub fn line(record: AnswerRecord) -> serde_json::Result<String> {
 /// Every record of an export, with its line number.
 pub fn read(path: &Path) -> anyhow::Result<Vec<(usize, AnswerRecord)>> {
     let text = read_text(path)?;
-    // Joining two exports that each start with a byte-order mark leaves one in the middle.
-    let lines = text.lines().map(|line| line.trim_start_matches('\u{feff}').trim());
-    let numbered = (1..).zip(lines).filter(|(_, line)| !line.is_empty());
-    let record = |(number, line)| {
-        Ok((number, parse(line).with_context(|| format!("{}:{number}", path.display()))?))
+    let record = |object: Result<(usize, Cow<str>), ReadError>| {
+        let (line, object) = object.map_err(|error| error.in_file(path))?;
+        Ok((line, parse(&object).with_context(|| format!("{}:{line}", path.display()))?))
     };
-    numbered.map(record).collect()
+    json_lines::objects(&text).map(record).collect()
 }
 
-fn parse(line: &str) -> anyhow::Result<AnswerRecord> {
-    let malformed = |error: serde_json::Error| {
-        let cause = printable(&error.to_string().replace(" at line 1 column", " at column"));
-        anyhow!("{cause}; an export holds one whole answer on each line")
-    };
+fn parse(object: &str) -> anyhow::Result<AnswerRecord> {
+    let mut fields = json_lines::fields(object)?;
+    let number = |field: &serde_json::Value| field.as_str()?.parse::<u32>().ok();
     // The version comes first, since a newer one may have fields that this release would refuse.
-    let json: serde_json::Value = serde_json::from_str(line).map_err(malformed)?;
-    let version = json["formatVersion"].as_u64().unwrap_or_default();
+    let version = number(&fields["formatVersion"]).unwrap_or_default();
     ensure!(
-        version <= FORMAT_VERSION.into(),
+        version <= FORMAT_VERSION,
         "this is format version {version}, and this release reads up to {FORMAT_VERSION}"
     );
-    let record: AnswerRecord = serde_json::from_str(line).map_err(malformed)?;
+    // The number of a choice is the one number that proto3 JSON does not take in quotes.
+    if let Some(vote) = fields.pointer_mut("/preference/preference")
+        && let Some(choice) = number(vote)
+    {
+        *vote = choice.into();
+    }
+    let record: AnswerRecord = json_lines::message(fields)?;
     ensure!(record.kind.is_some(), "there is no preference, counterexample or acceptance");
     Ok(record)
 }

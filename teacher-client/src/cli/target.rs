@@ -16,6 +16,9 @@ pub struct ReadFlags {
     /// Make an input of every set of a reward machine's events
     #[arg(long, conflicts_with = "events")]
     all_event_sets: bool,
+    /// Follow the edges out of a reward machine's terminal states
+    #[arg(long)]
+    keep_terminal_edges: bool,
 }
 
 impl ReadFlags {
@@ -23,6 +26,7 @@ impl ReadFlags {
     pub fn read(&self, path: &Path) -> anyhow::Result<Automaton> {
         let mut options = ReadOptions::default();
         options.unmatched = self.unmatched;
+        options.keep_terminal_edges = self.keep_terminal_edges;
         if self.all_event_sets {
             options.events = Events::AllSets;
         } else if !self.events.is_empty() {

@@ -39,7 +39,9 @@ def vote(left, right, preference, teacher="tester"):
     ("line", "complaint"),
     [
         ('{"formatVersion": 2, "novelty": 1}', "answers.jsonl:2: this is format version 2"),
-        ('{"teacher": "x", "prefer', "answers.jsonl:2: EOF"),
+        ('{"teacher": "x", "prefer', "answers.jsonl:2: this is not valid JSON"),
+        ('{"id": 1.5}', 'answers.jsonl:2: field "id": it must be a whole number'),
+        (vote("a", "", "best"), 'answers.jsonl:2: field "preference.preference"'),
         ("{}", "answers.jsonl:2: there is no preference"),
         (vote("z", "", "PREFERENCE_LEFT"), '"z" is not one of the declared inputs'),
     ],
@@ -50,6 +52,22 @@ def test_a_bad_export_imports_nothing(quintic, tmp_path, line, complaint):
     quintic.admin("create", "study", "--inputs", "a,b", "--outputs", "0,1").ends()
     quintic.admin("import", "study", export).fails(complaint)
     assert quintic.answers() == 0
+
+
+def test_answers_are_read_as_other_tools_write_them(quintic, tmp_path):
+    words = {"left": {"symbols": []}, "right": {"symbols": ["tea"]}}
+    lines = [
+        {"id": 1.0, "time": "2030-05-06T14:00:00+02:00", "preference": {**words, "preference": 2}},
+        {"id": None, "counterexample": {"word": words["right"], "value": 0.1}, "pass": None},
+    ]
+    export = tmp_path / "answers.json"
+    export.write_text(json.dumps([{"teacher": "tester", **line} for line in lines], indent=2))
+    flags = ["--inputs", "tea", "--outputs", "0,0.1", "--answers", export]
+    quintic.admin("create", "study", *flags).ends()
+    first, second = map(json.loads, quintic.admin("export", "study").ends().out.splitlines())
+    assert first["time"] == "2030-05-06T12:00:00.000Z"
+    assert first["preference"]["preference"] == "PREFERENCE_RIGHT"
+    assert second["counterexample"]["value"] == "1/10"
 
 
 def test_an_empty_export_creates_no_study(quintic, robot, tmp_path):

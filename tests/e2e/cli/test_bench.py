@@ -88,4 +88,4 @@ def test_a_figure_that_could_be_misread_is_refused(commands, robot, tmp_path, ou
     baseline = tmp_path / "theirs.csv"
     baseline.write_text("target;valuation;seconds\ndelivery-robot;sum;1,500\n")
     failed = commands.local("bench", robot, "--baseline", baseline, "--out", out)
-    failed.fails('theirs.csv:2: "1,500" is not a figure')
+    failed.fails('theirs.csv:2: column "seconds": "1,500" could be a decimal or thousands')

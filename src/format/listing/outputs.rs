@@ -1,4 +1,4 @@
-//! The numbers that a DOT file's outputs stand for.
+//! The numbers that a file's outputs stand for.
 
 use std::collections::{BTreeMap, BTreeSet};
 
