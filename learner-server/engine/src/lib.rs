@@ -20,6 +20,7 @@ mod sift;
 mod solver;
 mod stop;
 mod strategy;
+pub mod weigh;
 
 pub use assurance::{Assurance, Bound};
 pub use config::{Budgets, Config, ConfigError, Equivalence, Objective, QuinticOptions, Strategy};

@@ -1,0 +1,81 @@
+//! The teachers, as the best machine sees them.
+
+use std::cmp::Ordering;
+
+use ::quintic::Letter;
+use rustc_hash::FxHashMap;
+
+use crate::Pair;
+use crate::weigh::evidence::Vote;
+use crate::weigh::model::habit::{Bin, Manner};
+use crate::weigh::model::machine::Machine;
+use crate::weigh::model::sample::{Candidate, Sample};
+use crate::weigh::model::trie::Table;
+use crate::weigh::model::votes::Teacher;
+
+pub struct Panel<'a> {
+    pub machine: &'a Machine,
+    pub table: Table,
+    pub team: Manner,
+    unit: f64,
+    discount: f64,
+    /// A teacher who does not look has no manner.
+    teachers: FxHashMap<&'a str, (&'a Teacher, Option<Manner>)>,
+}
+
+impl<'a> Panel<'a> {
+    pub fn new(sample: &'a Sample, Candidate { machine, score }: &'a Candidate) -> Self {
+        let (pass, reading) = (sample.pass(machine), &score.reading);
+        let entry = |it: &'a Teacher| (&*it.name, (it, it.manner(&pass, reading)));
+        Self {
+            machine,
+            team: Manner { habit: reading.team_habit, leaning: 0 },
+            unit: reading.unit,
+            discount: sample.space.discount,
+            teachers: sample.votes.teachers.iter().map(entry).collect(),
+            table: pass.table,
+        }
+    }
+
+    pub fn table_of(&self, machine: &Machine) -> Table {
+        Table::new(machine, self.discount)
+    }
+
+    pub fn predict(&self, pair: &Pair) -> Bin {
+        self.gap(pair.left(), pair.right())
+    }
+
+    fn gap(&self, left: &[Letter], right: &[Letter]) -> Bin {
+        Bin::of(self.table.gap(self.table.value(left), self.table.value(right)) / self.unit)
+    }
+
+    /// The nats by which an answer, in place of a vote's, would favour the machine over guessing.
+    pub fn against_guessing(&self, vote: &Vote, answer: Ordering) -> f64 {
+        let Some(&(teacher, Some(manner))) = self.teachers.get(&*vote.teacher) else { return 0.0 };
+        let blind = match manner.tells_ties() {
+            true => 1.0 / 3.0,
+            false => teacher.blind_chance(answer),
+        };
+        manner.log_chance(self.gap(&vote.left, &vote.right), answer) - blind.ln()
+    }
+
+    /// The nats by which some votes on one pair favour another order over the machine's.
+    pub fn dissent<'v>(&self, votes: impl Iterator<Item = &'v Vote>) -> f64 {
+        let mut nats = [0.0; 3];
+        for vote in votes {
+            let Some((answer, &(_, Some(manner)))) =
+                vote.order.zip(self.teachers.get(&*vote.teacher))
+            else {
+                continue;
+            };
+            let predicted = self.gap(&vote.left, &vote.right);
+            let side = if vote.left <= vote.right { 1.0 } else { -1.0 };
+            for (nats, gap) in nats.iter_mut().zip([-side, 0.0, side].map(Bin::of)) {
+                if gap.order() != predicted.order() {
+                    *nats += manner.log_chance(gap, answer) - manner.log_chance(predicted, answer);
+                }
+            }
+        }
+        nats.into_iter().fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,131 @@
+//! What one round leaves for the next. Logs hold it, so tags are never reused.
+//!
+//! It only saves work and answers: what cannot be read is left out.
+
+use std::cmp::Ordering;
+
+use ::quintic::Letter;
+use prost::Message;
+
+use super::ask::closing::{Check, Test};
+use super::model::machine::{Edge, Form, MAX_STATES, Machine};
+use super::model::space::Space;
+use crate::Pair;
+
+#[derive(Default)]
+pub struct Memory {
+    pub rounds: u32,
+    /// The votes and measurements that the last round had.
+    pub seen: f64,
+    pub machines: Vec<Machine>,
+    pub check: Option<Check>,
+}
+
+#[derive(Message)]
+struct Stored {
+    #[prost(uint32, tag = "1")]
+    rounds: u32,
+    #[prost(double, tag = "2")]
+    seen: f64,
+    #[prost(message, repeated, tag = "3")]
+    machines: Vec<StoredMachine>,
+    #[prost(message, optional, tag = "4")]
+    checked: Option<StoredMachine>,
+    #[prost(message, repeated, tag = "5")]
+    tests: Vec<StoredTest>,
+}
+
+#[derive(Clone, Message)]
+struct StoredMachine {
+    /// Two bytes an edge: its target and its level.
+    #[prost(bytes, tag = "1")]
+    edges: Vec<u8>,
+    #[prost(double, repeated, tag = "2")]
+    sizes: Vec<f64>,
+    #[prost(double, tag = "3")]
+    start: f64,
+}
+
+#[derive(Clone, Message)]
+struct StoredTest {
+    #[prost(uint32, repeated, tag = "1")]
+    left: Vec<u32>,
+    #[prost(uint32, repeated, tag = "2")]
+    right: Vec<u32>,
+    #[prost(sint32, tag = "3")]
+    predicted: i32,
+    #[prost(uint32, tag = "4")]
+    after: u32,
+}
+
+impl Memory {
+    pub fn read(bytes: &[u8], space: &Space) -> Self {
+        let Stored { rounds, seen, machines, checked, tests } =
+            Stored::decode(bytes).unwrap_or_default();
+        let check = checked.and_then(|machine| {
+            let tests = tests.iter().map(|test| test.read(space)).collect::<Option<_>>()?;
+            Some(Check { machine: machine.read(space)?, tests })
+        });
+        let machines = machines.iter().filter_map(|machine| machine.read(space)).collect();
+        Self { rounds, seen, machines, check }
+    }
+
+    pub fn write(&self) -> Vec<u8> {
+        let stored = Stored {
+            rounds: self.rounds,
+            seen: self.seen,
+            machines: self.machines.iter().map(StoredMachine::of).collect(),
+            checked: self.check.as_ref().map(|check| StoredMachine::of(&check.machine)),
+            tests: self.check.iter().flat_map(|check| &check.tests).map(StoredTest::of).collect(),
+        };
+        stored.encode_to_vec()
+    }
+}
+
+impl StoredMachine {
+    fn of(machine: &Machine) -> Self {
+        Self {
+            edges: machine.edges.iter().flat_map(|edge| [edge.target, edge.level]).collect(),
+            sizes: machine.levels.iter().map(|level| level.size).collect(),
+            start: machine.start.size,
+        }
+    }
+
+    /// Its labels move to the nearest that the space has, since new evidence can change those.
+    fn read(&self, space: &Space) -> Option<Machine> {
+        let mut machine = Machine { levels: Vec::new(), ..space.blank() };
+        let edges = self.edges.as_chunks().0.iter();
+        machine.edges = edges.map(|&[target, level]| Edge { target, level }).collect();
+        for &size in &self.sizes {
+            machine.add_level(space.labels.level(Some(size).filter(|size| size.is_finite())?))?;
+        }
+        machine.start = space.labels.level(Some(self.start).filter(|size| size.is_finite())?);
+        let states = machine.states();
+        let is_whole = (1..=MAX_STATES).contains(&states)
+            && machine.edges.len() == states * machine.letters
+            && machine.edges.iter().enumerate().all(|(index, edge)| {
+                let first = machine.row(index / machine.letters)[0];
+                usize::from(edge.target) < states
+                    && usize::from(edge.level) < machine.levels.len()
+                    && (machine.form == Form::Mealy || edge.level == first.level)
+            });
+        space.admit(Some(machine).filter(|_| is_whole)?)
+    }
+}
+
+impl StoredTest {
+    fn of(test: &Test) -> Self {
+        let letters = |word: &[Letter]| word.iter().copied().map(u32::from).collect();
+        let (left, right) = (letters(test.pair.left()), letters(test.pair.right()));
+        Self { left, right, predicted: test.predicted as i32, after: test.after }
+    }
+
+    fn read(&self, space: &Space) -> Option<Test> {
+        let letter =
+            |&it: &u32| ((it as usize) < space.brief.inputs.size()).then_some(it as Letter);
+        let word = |letters: &[u32]| letters.iter().map(letter).collect::<Option<_>>();
+        let (pair, _) = Pair::new(word(&self.left)?, word(&self.right)?);
+        let predicted: Ordering = self.predicted.cmp(&0);
+        Some(Test { pair, predicted, after: self.after })
+    }
+}

@@ -1,0 +1,129 @@
+//! The machines that a study allows, and the way between those and exact automata.
+
+use ::quintic::{Automaton, Signature, State, Valuation, Value};
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::labels::{Labels, Level, Scale};
+use super::machine::{Edge, Form, MAX_STATES, Machine};
+use crate::Stop;
+use crate::weigh::evidence::{Brief, Evidence};
+
+pub struct Space<'a> {
+    pub brief: &'a Brief,
+    pub labels: Labels,
+    pub form: Form,
+    /// What each step counts for, against the one before.
+    pub discount: f64,
+    /// The initial label, unless it is to be learned.
+    pub fixed_start: Option<Level>,
+    pub guess: Option<Machine>,
+}
+
+impl<'a> Space<'a> {
+    pub fn new(brief: &'a Brief, evidence: &Evidence) -> Self {
+        let labels = Labels::new(brief, evidence);
+        let (form, discount) = match &brief.valuation {
+            Valuation::Classification => (Form::Moore, 1.0),
+            Valuation::DiscountedSum(gamma) => (Form::Mealy, gamma.to_f64().unwrap_or(1.0)),
+            Valuation::Sum | Valuation::Product => (Form::Mealy, 1.0),
+        };
+        // Comparisons cannot show what every word is paid alike.
+        let is_visible = form == Form::Moore
+            || !evidence.counterexamples.is_empty()
+            || evidence.episodes.iter().any(|it| it.total.is_some() && it.rewards.is_none());
+        let given = brief.initial_label.as_ref().and_then(|label| labels.size(label));
+        let fixed_start = given.or((!is_visible).then_some(0.0)).map(|size| labels.level(size));
+        let mut space = Self { brief, labels, form, discount, fixed_start, guess: None };
+        space.guess = brief.start_from.as_ref().and_then(|guess| space.machine(guess));
+        space
+    }
+
+    /// The machine that pays nothing, or as little as the outputs allow.
+    pub fn blank(&self) -> Machine {
+        let nothing = self.labels.level(0.0);
+        let start = self.fixed_start.unwrap_or(nothing);
+        let level = if self.form == Form::Moore { start } else { nothing };
+        Machine::constant(self.form, self.brief.inputs.size(), level, start)
+    }
+
+    /// The canonical form of a machine, if the study allows it.
+    pub fn admit(&self, mut machine: Machine) -> Option<Machine> {
+        machine.start = match self.form {
+            Form::Mealy => self.fixed_start.unwrap_or(machine.start),
+            Form::Moore => Level { size: 0.0, cost: 0.0 },
+        };
+        let mut machine = machine.canonical();
+        self.labels.normalise(&mut machine.levels);
+        self.fixed_start.is_none_or(|start| start.size == machine.initial_size()).then_some(machine)
+    }
+
+    /// The nearest machine to an automaton, unless that has too many states or labels.
+    pub fn machine(&self, automaton: &Automaton) -> Option<Machine> {
+        let automaton = automaton.minimise();
+        let states = automaton.states();
+        // In Mealy form, states with the same successors are one.
+        let mut numbers = FxHashMap::default();
+        let mut kept = Vec::new();
+        let number: Vec<usize> = (states.iter())
+            .map(|state| {
+                let key = (&state.next, (self.form == Form::Moore).then_some(state.label));
+                *numbers.entry(key).or_insert_with(|| {
+                    kept.push(state);
+                    kept.len() - 1
+                })
+            })
+            .collect();
+        if kept.len() > MAX_STATES || automaton.signature().inputs() != &self.brief.inputs {
+            return None;
+        }
+        let mut machine = Machine { edges: Vec::new(), levels: Vec::new(), ..self.blank() };
+        for output in automaton.signature().outputs() {
+            machine.add_level(self.labels.level(self.labels.size(output)?))?;
+        }
+        for state in kept {
+            machine.edges.extend(state.next.iter().map(|&next| {
+                let label = if self.form == Form::Moore { state.label } else { states[next].label };
+                Edge { target: number[next] as u8, level: label as u8 }
+            }));
+        }
+        machine.start = machine.levels[states[0].label];
+        self.admit(machine)
+    }
+
+    /// The minimal automaton, with exact labels.
+    pub fn automaton(&self, machine: &Machine) -> Result<Automaton, Stop> {
+        let brief = self.brief;
+        let start = match (&brief.initial_label, self.labels.scale) {
+            (Some(given), Scale::Absolute | Scale::Relative) => given.clone(),
+            _ => self.labels.exact(machine.initial_size()),
+        };
+        let mut values: Vec<Value> =
+            machine.levels.iter().map(|level| self.labels.exact(level.size)).collect();
+        values.push(start);
+        let mut outputs = brief.outputs.clone().unwrap_or_else(|| values.clone());
+        outputs.sort();
+        outputs.dedup();
+        let failed = |error: ::quintic::Error| Stop::Failed(error.to_string());
+        let signature = Signature::new(brief.inputs.clone(), outputs, brief.valuation.clone())
+            .map_err(failed)?;
+        let labels = values.iter().map(|value| signature.label(value));
+        let labels: Vec<_> = labels.collect::<Result<_, _>>().map_err(failed)?;
+
+        // A state for each label with which a state is entered.
+        let mut arrivals = vec![(0, labels[machine.levels.len()])];
+        let mut numbers = FxHashMap::from_iter([(arrivals[0], 0)]);
+        let mut states = Vec::new();
+        while let Some(&(state, label)) = arrivals.get(states.len()) {
+            let next = machine.edges_from(state).map(|edge| {
+                let arrival = (machine.target(edge), labels[usize::from(machine.pays(edge))]);
+                *numbers.entry(arrival).or_insert_with(|| {
+                    arrivals.push(arrival);
+                    arrivals.len() - 1
+                })
+            });
+            states.push(State::new(label, next.collect()));
+        }
+        Ok(Automaton::new(signature, 0, states).map_err(failed)?.minimise())
+    }
+}
