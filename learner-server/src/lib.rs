@@ -11,6 +11,7 @@
 mod access;
 mod clock;
 mod error;
+mod fit;
 mod grpc;
 mod limits;
 mod metrics;
@@ -33,6 +34,7 @@ mod test_target;
 
 use access::Caller;
 pub use error::Error;
+pub use fit::fit;
 pub use options::Options;
 pub use server::Server;
 use service::Service;

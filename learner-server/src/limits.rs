@@ -20,6 +20,8 @@ pub const MIN_LEASE_MS: u32 = 100;
 pub const MAX_LEASE_MS: u32 = 24 * 60 * 60 * 1000;
 pub const MAX_WAIT_MS: usize = 60_000;
 pub const MAX_ANSWERS_PER_CALL: usize = 10_000;
+pub const MAX_ANSWERS_PER_UPLOAD: usize = 1_000_000;
+pub const MAX_UPLOAD_BYTES: usize = 128 << 20;
 /// How many times longer than a counterexample a word in an imported preference may be.
 const ROOM_IN_QUESTIONS: usize = 4;
 

@@ -9,7 +9,7 @@ use anyhow::Context;
 use clap::{Parser, Subcommand};
 use tokio::runtime::{Builder, Runtime};
 
-use crate::commands::{client, completions, example, health, migrate, serve};
+use crate::commands::{client, completions, example, fit, health, migrate, serve};
 
 /// Learns what someone values from comparisons, as a minimal quantitative automaton.
 #[derive(Parser)]
@@ -27,6 +27,8 @@ enum Command {
     Serve(serve::Args),
     /// Open a small study in the browser, to answer by hand
     Example(example::Args),
+    /// Learn from a file of episodes, and of preferences between them, asking nothing
+    Fit(fit::Args),
     #[command(flatten)]
     Client(Box<client::Command>),
     /// Copy every study from one database to another, such as from SQLite to PostgreSQL
@@ -51,6 +53,7 @@ impl Command {
         match self {
             Self::Serve(args) => runtime.block_on(args.run()),
             Self::Example(args) => runtime.block_on(args.run()),
+            Self::Fit(args) => args.run(),
             Self::Client(command) => runtime.block_on(command.run()),
             Self::Migrate(args) => runtime.block_on(args.run()),
             Self::Health(args) => runtime.block_on(args.run()),

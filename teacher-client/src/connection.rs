@@ -11,6 +11,8 @@ use tonic::{Request, Status};
 use crate::Error;
 use crate::error::root_cause;
 
+/// Version 0.1 sent tonic's alone, and servers spare such a client what it cannot read.
+const USER_AGENT: &str = concat!("quintic-teacher/", env!("CARGO_PKG_VERSION"));
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 /// With `PING_TIMEOUT`, short enough to leave a frozen replica well within ten seconds.
 const PING_INTERVAL: Duration = Duration::from_secs(2);
@@ -84,6 +86,8 @@ impl Connection {
         const FORM: &str = "write it like http://HOST:PORT or https://HOST:PORT";
         let endpoint = Endpoint::from_shared(address.to_owned())
             .map_err(|_| FORM)?
+            .user_agent(USER_AGENT)
+            .map_err(|error| root_cause(&error))?
             .connect_timeout(CONNECT_TIMEOUT)
             .http2_keep_alive_interval(PING_INTERVAL)
             .keep_alive_timeout(PING_TIMEOUT)

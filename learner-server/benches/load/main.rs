@@ -1,7 +1,7 @@
 //! The service under load, over loopback: `cargo bench --bench load [-- PART…]`.
 //!
-//! The parts are `sqlite`, `memory`, `teachers`, `noise` and `postgres`. A `.json` argument is the
-//! target for `teachers`, in place of a random one.
+//! The parts are `sqlite`, `memory`, `teachers`, `noise`, `weigh` and `postgres`. A `.json` argument
+//! is the target for `teachers` and `weigh`, in place of generated ones.
 
 mod echo;
 mod memory;
@@ -10,6 +10,7 @@ mod memory;
 mod support;
 mod teachers;
 mod throughput;
+mod weigh;
 
 use tempfile::TempDir;
 
@@ -34,6 +35,9 @@ async fn main() {
     }
     if wanted("noise") {
         teachers::noise().await;
+    }
+    if wanted("weigh") {
+        weigh::run(files.first().map(|file| file.as_str())).await;
     }
     // Last, since it fails where PostgreSQL is not installed.
     if wanted("postgres") {

@@ -5,6 +5,8 @@ use ::quintic::{Automaton, Label, Signature, Valuation, Word};
 pub struct Config {
     /// The inputs, outputs and valuation.
     pub signature: Signature,
+    /// Whether the labels are learned too. The signature's outputs then only hold the initial one.
+    pub learns_outputs: bool,
     /// The label of the initial state, if it is given rather than learned.
     pub initial_label: Option<Label>,
     /// Words that are better than the empty one.
@@ -13,6 +15,8 @@ pub struct Config {
     pub bad: Vec<Word>,
     /// A first guess, over `signature`.
     pub start_from: Option<Automaton>,
+    /// Whether to compare only the words of episodes.
+    pub episodes_only: bool,
     /// The learning algorithm.
     pub strategy: Strategy,
     /// Who checks hypotheses.
@@ -33,6 +37,8 @@ pub enum Strategy {
     Quintic(QuinticOptions),
     /// The paper's baseline, for classification only.
     Remap,
+    /// Answers as evidence, not proof.
+    Weigh,
 }
 
 /// The paper's variants and ablations of Algorithm 1.
@@ -95,6 +101,12 @@ pub enum ConfigError {
     /// `remap` reads labels straight off comparisons.
     #[error("the remap strategy learns classification only; choose sift or quintic")]
     RemapNeedsClassification,
+    /// The other strategies choose among declared outputs.
+    #[error("there are no outputs; declare at least one number, or choose the weigh strategy")]
+    OutputsNeedWeigh,
+    /// The other strategies need an answer about any word.
+    #[error("only the weigh strategy learns from episodes; choose that one")]
+    EpisodesNeedWeigh,
     /// The initial label is out of range.
     #[error("the initial label is not one of the outputs")]
     InitialLabel,
@@ -105,10 +117,12 @@ impl Config {
     pub fn new(signature: Signature) -> Self {
         Self {
             signature,
+            learns_outputs: false,
             initial_label: None,
             good: Vec::new(),
             bad: Vec::new(),
             start_from: None,
+            episodes_only: false,
             strategy: Strategy::default(),
             equivalence: Equivalence::default(),
             budgets: Budgets::default(),
@@ -122,6 +136,12 @@ impl Config {
             && *self.signature.valuation() != Valuation::Classification
         {
             return Err(ConfigError::RemapNeedsClassification);
+        }
+        match self.strategy {
+            Strategy::Weigh => {}
+            _ if self.episodes_only => return Err(ConfigError::EpisodesNeedWeigh),
+            _ if self.learns_outputs => return Err(ConfigError::OutputsNeedWeigh),
+            _ => {}
         }
         if self.initial_label.is_some_and(|label| label >= self.signature.outputs().len()) {
             return Err(ConfigError::InitialLabel);

@@ -55,6 +55,7 @@ impl Algorithm for Exact {
     fn take(&mut self, answer: Answer) {
         match answer {
             Answer::Fact(fact) => self.oracle.exchange().add(fact),
+            Answer::Vote(_) | Answer::Episode(_) => {}
             Answer::Accepted(automaton, tests) => {
                 let automaton = automaton.minimise();
                 self.samples.extend(tests.map(|tests| (automaton.clone(), tests)));

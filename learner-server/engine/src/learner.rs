@@ -3,6 +3,7 @@ use std::ops::{Deref, DerefMut};
 use ::quintic::Automaton;
 
 use crate::exact::Exact;
+use crate::rounds::Rounds;
 use crate::{Algorithm, Answer, Config, ConfigError, Fact, Strategy, quintic, remap, sift};
 
 /// The [`Algorithm`] that a configuration names.
@@ -18,6 +19,7 @@ impl Learner {
         config.validate()?;
         Ok(Self(match config.strategy {
             Strategy::Sift => Exact::start(config, async |oracle| sift::learn(&oracle).await),
+            Strategy::Weigh => Box::new(Rounds::new(config)),
             Strategy::Remap => Exact::start(config, async |oracle| remap::learn(&oracle).await),
             Strategy::Quintic(options) => {
                 Exact::start(config, |oracle| async move { quintic::learn(&oracle, options).await })

@@ -16,6 +16,7 @@ mod oracle;
 mod partition;
 mod quintic;
 mod remap;
+mod rounds;
 mod sift;
 mod solver;
 mod stop;
@@ -27,5 +28,6 @@ pub use config::{Budgets, Config, ConfigError, Equivalence, Objective, QuinticOp
 pub use fact::{Fact, Pair};
 pub use learner::Learner;
 pub use meter::{Interrupt, Metrics};
+pub use rounds::fit;
 pub use stop::Stop;
 pub use strategy::{Algorithm, Answer, Learned, Step};

@@ -1,15 +1,20 @@
 //! The one interface that every strategy has.
 
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use ::quintic::Automaton;
 
+use crate::weigh::{Demand, Episode, Round, Vote};
 use crate::{Assurance, Fact, Interrupt, Metrics, Pair, Stop};
 
 /// One run of a strategy. Between calls it holds no thread and no Z3 object.
 pub trait Algorithm: Send {
     /// Takes in an answer over the configured inputs.
     fn take(&mut self, answer: Answer);
+
+    /// For a strategy that works in rounds: the memory to go on from, and the questions to offer.
+    fn resume(&mut self, _memory: Vec<u8>, _demand: Demand) {}
 
     /// Runs until it needs an answer or ends. This can take long.
     fn advance(&mut self) -> Step;
@@ -34,6 +39,10 @@ pub enum Answer {
     Fact(Fact),
     /// A teacher found this automaton right: for certain, or on so many random tests.
     Accepted(Automaton, Option<NonZeroU32>),
+    /// One vote, for a strategy that weighs votes in place of taking their verdicts as facts.
+    Vote(Vote),
+    /// A run that really happened, for such a strategy too.
+    Episode(Arc<Episode>),
 }
 
 /// What a strategy needs next.
@@ -43,6 +52,8 @@ pub enum Step {
     Compare(Vec<Pair>),
     /// The acceptance of this minimal hypothesis, or a fact that it gets wrong.
     Check(Automaton),
+    /// What the round says, with an assurance if it is learned. More evidence is welcome at any time.
+    Round(Box<Round>, Option<Assurance>),
     /// Nothing more.
     Done(Result<Learned, Stop>),
 }

@@ -3,6 +3,7 @@
 pub mod client;
 pub mod completions;
 pub mod example;
+pub mod fit;
 pub mod health;
 pub mod migrate;
 pub mod serve;

@@ -41,6 +41,8 @@ impl Runner {
                 Stage::Deal => {
                     self.think();
                     self.deal().await?;
+                    // Dealing may have left a newcomer without a question.
+                    self.think();
                     if self.view == View::Current { Stage::Tell } else { Stage::CatchUp }
                 }
                 Stage::Tell if self.teachers.tell(&mut self.study) => Stage::CatchUp,

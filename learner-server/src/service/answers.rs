@@ -1,16 +1,23 @@
 //! The calls on a study's log.
 
+use std::time::Duration;
+
+use prost::Message;
 use quintic::proto;
 use quintic::proto::retract_answer_request::Target;
+use tokio_stream::{Stream, StreamExt};
 
 use super::Service;
 use crate::access::Caller;
 use crate::clock;
 use crate::error::{Error, Result};
-use crate::limits::{MAX_ANSWERS_PER_CALL, within};
+use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_ANSWERS_PER_UPLOAD, MAX_UPLOAD_BYTES, within};
+use crate::runner::Handle;
 use crate::study::or_if_zero;
 
 const DEFAULT_PAGE: usize = 1000;
+/// How long an upload may pause between its parts.
+const PART_TIMEOUT: Duration = Duration::from_secs(60);
 
 impl Service {
     /// Reads a page of a study's log.
@@ -45,14 +52,40 @@ impl Service {
         request: proto::ImportAnswersRequest,
     ) -> Result<proto::ImportAnswersResponse> {
         let handle = self.open_as_admin(caller, &request.study).await?;
-        let sent = request.answers.len();
-        within("answers in a call", sent, MAX_ANSWERS_PER_CALL)?;
-        let imported =
-            handle.edit(move |study| study.import(&request.answers, clock::now())).await?;
-        Ok(proto::ImportAnswersResponse {
-            imported: imported as u32,
-            skipped: (sent - imported) as u32,
-        })
+        within("answers in a call", request.answers.len(), MAX_ANSWERS_PER_CALL)?;
+        import(&handle, request.answers).await
+    }
+
+    /// Adds the records of all the parts in one commit, once the last has come.
+    pub async fn upload_answers<S, E>(
+        &self,
+        caller: &Caller,
+        mut parts: S,
+    ) -> Result<proto::ImportAnswersResponse, E>
+    where
+        S: Stream<Item = Result<proto::UploadAnswersRequest, E>> + Unpin,
+        E: From<Error>,
+    {
+        caller.require_admin()?;
+        let _slot = self.stream_slot()?;
+        let first = next_part(&mut parts).await?;
+        let handle = self.open_as_admin(caller, &first.study).await?;
+        let total = first.total as usize;
+        within("answers in an upload", total, MAX_ANSWERS_PER_UPLOAD)?;
+        let (mut bytes, mut records) = (first.encoded_len(), first.answers);
+        while records.len() < total {
+            let part = next_part(&mut parts).await?;
+            bytes += part.encoded_len();
+            within("bytes in an upload", bytes, MAX_UPLOAD_BYTES)?;
+            records.extend(part.answers);
+        }
+        let more = tokio::time::timeout(PART_TIMEOUT, parts.next()).await;
+        if records.len() > total || !matches!(more, Ok(None)) {
+            return Err(
+                Error::invalid("the upload did not end after its `total` of records").into()
+            );
+        }
+        Ok(import(&handle, records).await?)
     }
 
     /// Withdraws answers. A teacher may name only a lease, which nobody but its holder knows.
@@ -70,4 +103,21 @@ impl Service {
         let retracted = handle.edit(move |study| study.retract(&target)).await?;
         Ok(proto::RetractAnswerResponse { retracted: retracted as u32 })
     }
+}
+
+async fn next_part<T, E: From<Error>>(
+    parts: &mut (impl Stream<Item = Result<T, E>> + Unpin),
+) -> Result<T, E> {
+    let part = tokio::time::timeout(PART_TIMEOUT, parts.next()).await.ok().flatten();
+    let cut_short = "the upload stopped short of its `total` of records, so none is stored";
+    part.ok_or_else(|| Error::invalid(cut_short))?
+}
+
+async fn import(
+    handle: &Handle,
+    records: Vec<proto::AnswerRecord>,
+) -> Result<proto::ImportAnswersResponse> {
+    let sent = records.len() as u32;
+    let imported = handle.edit(move |study| study.import(&records, clock::now())).await? as u32;
+    Ok(proto::ImportAnswersResponse { imported, skipped: sent - imported })
 }

@@ -87,6 +87,8 @@ impl Database {
             let sql = include_str!("../../migrations/0002_postgres_unlogged_desks.sql");
             migrations.push(migration(2, "unlogged desks", sql));
         }
+        let sql = include_str!("../../migrations/0003_episodes_and_rounds.sql");
+        migrations.push(migration(3, "episodes and rounds", sql));
         Migrator::with_migrations(migrations)
     }
 }
@@ -165,5 +167,22 @@ impl fmt::Display for Database {
             Self::File(path) => path.display().fmt(f),
             Self::Postgres(_) => f.write_str("the PostgreSQL database"),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn version_0_1_refuses_a_database_that_this_version_has_opened() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("old.db");
+        std::fs::write(&file, include_bytes!("../../tests/fixtures/0.1.db")).unwrap();
+        let database = Database::File(file);
+        let pools = database.connect().await.unwrap();
+        let released = database.migrator().iter().filter(|it| it.version <= 2).cloned().collect();
+        let refusal = Migrator::with_migrations(released).run(&pools.writes).await;
+        assert!(matches!(refusal, Err(MigrateError::VersionMissing(3))));
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use prost::Message;
 use quintic::format::count;
 use quintic::proto::{self, AssuranceMethod, StudyState};
+use quintic_teacher::cli::report;
 
 use super::Study;
 use super::learning::Phase;
@@ -19,12 +20,12 @@ impl Study {
     pub fn state(&self) -> StudyState {
         match self.learning.phase() {
             Phase::Due(_) | Phase::Thinking(_) | Phase::Recording(_) => StudyState::Thinking,
-            Phase::Asking if self.dispatch.open() == 0 => StudyState::BudgetSpent,
+            Phase::Asking if self.is_over_budget() => StudyState::BudgetSpent,
             Phase::Asking if self.dispatch.is_blocked(&self.log) => StudyState::Blocked,
-            Phase::Asking => StudyState::Waiting,
+            Phase::Asking | Phase::AwaitingEpisodes => StudyState::Waiting,
             Phase::Learned => StudyState::Learned,
             Phase::Contradictory(_) => StudyState::Contradictory,
-            Phase::BudgetSpent(_) => StudyState::BudgetSpent,
+            Phase::BudgetSpent(_) | Phase::Undecided => StudyState::BudgetSpent,
             Phase::Cancelled => StudyState::Cancelled,
             Phase::Failed(_) => StudyState::Failed,
         }
@@ -32,18 +33,28 @@ impl Study {
 
     /// Whether no question will come unless an admin acts.
     pub fn is_halted(&self) -> bool {
-        !self.learning.is_thinking() && self.dispatch.open() == 0
+        match self.learning.phase() {
+            Phase::Asking => self.is_over_budget(),
+            Phase::AwaitingEpisodes => false,
+            _ => !self.learning.is_thinking(),
+        }
+    }
+
+    fn is_over_budget(&self) -> bool {
+        self.log.asked() >= self.settings.budgets().max_questions
+            && self.dispatch.open(&self.log) == 0
     }
 
     pub fn describe(&self) -> proto::Study {
         proto::Study {
             automaton: self.learning.findings().automaton.clone(),
+            account: self.learning.findings().account.clone(),
             conflict: self.conflict(),
             ..self.summary()
         }
     }
 
-    /// The study without its automaton and conflict.
+    /// The study without its automaton, account and conflict.
     pub fn summary(&self) -> proto::Study {
         proto::Study {
             name: self.name.clone(),
@@ -51,6 +62,7 @@ impl Study {
             state: self.state().into(),
             reason: self.reason(),
             assurance: self.learning.findings().assurance.clone(),
+            undecided: matches!(self.learning.phase(), Phase::Undecided),
             stats: Some(self.stats()),
             teachers: self.teachers(),
             create_time: clock::format(self.created),
@@ -93,14 +105,21 @@ impl Study {
     }
 
     pub fn reason(&self) -> String {
-        let open = count(self.dispatch.open(), "open question");
+        let open = count(self.dispatch.open(&self.log), "open question");
+        let account = self.learning.findings().account.as_ref();
+        let doubt = account.map_or("", |account| &account.doubt);
         match self.learning.phase() {
             Phase::Due(_) | Phase::Thinking(_) | Phase::Recording(_) => {
                 "working out what to ask".into()
             }
-            Phase::Asking if self.dispatch.open() == 0 => {
+            Phase::Asking if self.is_over_budget() => {
                 let budget = count(self.settings.budgets().max_questions as usize, "question");
-                format!("the budget of {budget} is spent; raise it to go on")
+                match doubt {
+                    "" => format!("the budget of {budget} is spent; raise it to go on"),
+                    _ => format!(
+                        "unsure: {doubt}; the budget of {budget} is spent, so raise it to go on"
+                    ),
+                }
             }
             Phase::Asking if self.dispatch.is_blocked(&self.log) => {
                 format!("no teacher here can answer the {open}; another teacher is needed")
@@ -109,8 +128,12 @@ impl Study {
                 format!("waiting for a teacher, with {open}")
             }
             Phase::Asking => format!("waiting for answers to {open}"),
+            Phase::AwaitingEpisodes => {
+                "waiting for episodes, since it compares nothing else".into()
+            }
+            Phase::Undecided => format!("unsure, with nothing left to ask: {doubt}"),
             Phase::Learned => {
-                passed(&self.learning.findings().assurance.clone().unwrap_or_default())
+                passed(&self.learning.findings().assurance.clone().unwrap_or_default(), account)
             }
             Phase::Contradictory(questions) => format!(
                 "no automaton over the declared outputs fits the answers to {}, even after asking \
@@ -128,9 +151,10 @@ impl Study {
         proto::Stats {
             preference_queries: cost.preference_queries,
             equivalence_queries: cost.equivalence_queries,
-            answers: self.log.answers(),
+            answers: self.log.answers() - cost.episodes - cost.retracted_episodes,
+            episodes: cost.episodes,
             imported_answers: cost.imported_answers,
-            open_questions: self.dispatch.open() as u32,
+            open_questions: self.dispatch.open(&self.log) as u32,
             mean_word_length: cost.letters as f64 / f64::from(cost.preference_queries.max(1)) / 2.0,
             max_word_length: cost.longest_word,
             strategy: Some(self.learning.findings().work),
@@ -149,6 +173,7 @@ impl Study {
             settled_votes: tally.settled_votes,
             agreeing_votes: tally.agreeing_votes,
             connected,
+            reliability: self.learning.findings().reliability.get(name).copied(),
         };
         teachers.into_iter().map(report).collect()
     }
@@ -166,11 +191,14 @@ impl Study {
     }
 }
 
-fn passed(assurance: &proto::Assurance) -> String {
+fn passed(assurance: &proto::Assurance, account: Option<&proto::Account>) -> String {
     let tests = |noun| count(assurance.tests as usize, noun);
     match (assurance.method(), assurance.bound()) {
         (AssuranceMethod::Exact, _) => "a teacher accepted the automaton as exactly right".into(),
-        (_, None) => "the automaton was checked in a way that gives no bound on its error".into(),
+        (_, None) => match account.and_then(report::score) {
+            Some(score) => format!("the automaton explains the evidence best, and {score}"),
+            None => "the automaton was checked in a way that gives no bound on its error".into(),
+        },
         (AssuranceMethod::Sampling, _) => {
             format!("the automaton passed a teacher's {}", tests("random test"))
         }

@@ -10,11 +10,13 @@ mod question;
 mod settings;
 #[cfg(test)]
 mod simulation;
+#[cfg(test)]
+mod tests;
 
 use quintic::proto;
 
-use self::dispatch::Dispatch;
 pub use self::dispatch::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
+use self::dispatch::{Dispatch, Questions};
 pub use self::learning::Thought;
 use self::learning::{Job, Learning, Phase};
 use self::log::Log;
@@ -54,7 +56,8 @@ pub enum Judgement {
 
 impl Study {
     pub fn new(name: String, settings: Settings, created: Millis) -> Self {
-        let (log, dispatch, learning) = (Log::new(&settings), Dispatch::default(), Learning::new());
+        let (log, dispatch, learning) =
+            (Log::new(&settings), Dispatch::new(&settings), Learning::new(&settings));
         Self { name, created, settings, log, dispatch, learning }
     }
 
@@ -67,21 +70,53 @@ impl Study {
             Event::Budgets(budgets) => {
                 let before = self.settings.config.budgets;
                 self.settings.set_budgets(budgets);
+                if let Questions::Offers(offers) = &mut self.dispatch.questions {
+                    offers.max_questions = budgets.max_questions;
+                }
                 self.learning.follow_budgets(before != self.settings.config.budgets);
+                return Ok(());
+            }
+            Event::Round(round) => {
+                let Questions::Offers(offers) = &mut self.dispatch.questions else {
+                    return Err(Error::unreadable("a round of a strategy that has none"));
+                };
+                offers
+                    .replace(&round, self.settings.signature().inputs())
+                    .map_err(Error::unreadable)?;
+                self.learning.follow_round(round, &self.log);
+                self.withdraw_if_stopped();
                 return Ok(());
             }
             Event::Learned(findings) => return self.end(Phase::Learned, findings),
             Event::Cancelled(findings) => return self.end(Phase::Cancelled, findings),
         };
         self.learning.follow(&change, &self.log);
-        if !self.dispatch.follow(change.question, &self.log) {
+        if !self.dispatch.follow(&change, &self.log) {
             self.learning.wake();
         }
         Ok(())
     }
 
     pub fn poll_job(&mut self) -> Option<Job> {
-        self.learning.poll_job(&self.settings, &self.log)
+        let (log, desk, offers) = (&self.log, &self.dispatch.desk, self.dispatch.offers());
+        if matches!(self.learning.phase(), Phase::Asking)
+            && offers.is_some_and(|it| it.is_short(desk, log))
+        {
+            self.learning.think_again();
+        }
+        let job = self.learning.poll_job(&self.settings, log, || {
+            let demand = offers?.demand(desk, log);
+            let in_words = offers?.in_words(&demand);
+            Some((demand, in_words))
+        });
+        self.withdraw_if_stopped();
+        job
+    }
+
+    /// In place of jobs and teachers: learns from the log alone, and stores nothing.
+    pub fn fit(&mut self, progress: &(dyn Fn(f64, usize) + Sync)) -> Result<()> {
+        let round = self.learning.fit(&self.settings, &self.log, progress);
+        round.map_or(Ok(()), |round| self.apply(Event::Round(round)))
     }
 
     pub fn handle_thought(&mut self, thought: Thought) {
@@ -91,9 +126,7 @@ impl Study {
                 self.learning.fail("the strategy asked a question that it had the answer to");
             }
         }
-        if !self.learning.is_running() {
-            self.dispatch.withdraw();
-        }
+        self.withdraw_if_stopped();
     }
 
     /// See [`Dispatch::deal`].
@@ -107,13 +140,19 @@ impl Study {
 
     /// A lease as its holder sees it, unless the strategy has yet to come back to the question.
     pub fn question(&self, lease: &Lease, lease_ms: u32) -> Option<proto::Question> {
-        let question = self.dispatch.open_question(lease.question)?;
+        let question = self.dispatch.open_question(lease.question, &self.log)?;
         Some(proto::Question {
             id: lease.question.to_string(),
             lease_id: format_lease(lease.id),
             lease_ms,
             kind: Some(question.message(self.settings.signature().inputs())),
         })
+    }
+
+    fn withdraw_if_stopped(&mut self) {
+        if !self.learning.is_running() {
+            self.dispatch.withdraw();
+        }
     }
 
     fn end(&mut self, phase: Phase, findings: log::Findings) -> Result<()> {

@@ -1,38 +1,86 @@
 //! Questions, and the ids that their content gives them.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use prost::Message;
 use quintic::proto::{self, QuestionKind, question};
-use quintic::{Alphabet, Automaton, Letter};
+use quintic::{Alphabet, Automaton, Letter, Word};
 use quintic_engine::Pair;
 use sha2::{Digest, Sha256};
 
+use crate::error::{Error, Result};
+
 pub enum Question {
-    Compare(Pair),
+    Compare(Pair, Sides),
     Check(Automaton),
 }
 
+/// Which way round a teacher sees a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sides {
+    Sorted,
+    Swapped,
+}
+
+impl Sides {
+    pub fn new(swapped: bool) -> Self {
+        if swapped { Self::Swapped } else { Self::Sorted }
+    }
+
+    /// The left word and the right one.
+    pub fn show(self, pair: &Pair) -> (&[Letter], &[Letter]) {
+        match self {
+            Self::Sorted => (pair.left(), pair.right()),
+            Self::Swapped => (pair.right(), pair.left()),
+        }
+    }
+
+    /// From the order of the sides to the order of the pair, or back.
+    pub fn turn(self, order: Ordering) -> Ordering {
+        if self == Self::Swapped { order.reverse() } else { order }
+    }
+}
+
 impl Question {
+    pub fn read(message: &proto::Question, inputs: &Alphabet) -> Result<Self> {
+        match message.kind.as_ref().ok_or_else(|| missing("question"))? {
+            question::Kind::Preference(words) => {
+                let (pair, sides) = read_pair(inputs, &words.left, &words.right)?;
+                Ok(Self::Compare(pair, sides))
+            }
+            question::Kind::Equivalence(check) => {
+                Ok(Self::Check(read_automaton(&check.hypothesis)?))
+            }
+        }
+    }
+
+    pub fn sides(&self) -> Sides {
+        match self {
+            Self::Compare(_, sides) => *sides,
+            Self::Check(_) => Sides::Sorted,
+        }
+    }
+
     pub fn kind(&self) -> QuestionKind {
         match self {
-            Self::Compare(_) => QuestionKind::Preference,
+            Self::Compare(..) => QuestionKind::Preference,
             Self::Check(_) => QuestionKind::Equivalence,
         }
     }
 
     pub fn id(&self, inputs: &Alphabet) -> QuestionId {
         match self {
-            Self::Compare(pair) => QuestionId::of_pair(pair, inputs),
+            Self::Compare(pair, _) => QuestionId::of_pair(pair, inputs),
             Self::Check(hypothesis) => QuestionId::of_hypothesis(hypothesis),
         }
     }
 
     pub fn message(&self, inputs: &Alphabet) -> question::Kind {
         match self {
-            Self::Compare(pair) => question::Kind::Preference(proto::PreferenceQuestion {
-                left: spell(inputs, pair.left()),
-                right: spell(inputs, pair.right()),
+            Self::Compare(pair, sides) => question::Kind::Preference(proto::PreferenceQuestion {
+                left: spell(inputs, sides.show(pair).0),
+                right: spell(inputs, sides.show(pair).1),
             }),
             Self::Check(hypothesis) => question::Kind::Equivalence(proto::EquivalenceQuestion {
                 hypothesis: Some(hypothesis.into()),
@@ -45,8 +93,29 @@ pub fn spell(inputs: &Alphabet, word: &[Letter]) -> Option<proto::Word> {
     Some(proto::Word { symbols: inputs.spell(word) })
 }
 
+pub fn read_word(inputs: &Alphabet, word: &Option<proto::Word>) -> Result<Word> {
+    Ok(inputs.word(&word.as_ref().ok_or_else(|| missing("word"))?.symbols)?)
+}
+
+pub fn read_pair(
+    inputs: &Alphabet,
+    left: &Option<proto::Word>,
+    right: &Option<proto::Word>,
+) -> Result<(Pair, Sides)> {
+    let (pair, swapped) = Pair::new(read_word(inputs, left)?, read_word(inputs, right)?);
+    Ok((pair, Sides::new(swapped)))
+}
+
+pub fn read_automaton(message: &Option<proto::Automaton>) -> Result<Automaton> {
+    Ok(message.as_ref().ok_or_else(|| missing("hypothesis"))?.try_into()?)
+}
+
+pub fn missing(what: &str) -> Error {
+    Error::Invalid(format!("the {what} is missing"))
+}
+
 /// The first 128 bits of a digest of a question. Logs hold these, so the recipe cannot change.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Message)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Message)]
 pub struct QuestionId {
     #[prost(fixed64, tag = "1")]
     high: u64,
@@ -70,6 +139,11 @@ impl QuestionId {
 
     pub fn of_hypothesis(hypothesis: &Automaton) -> Self {
         Self::of(&proto::Automaton::from(hypothesis).encode_to_vec())
+    }
+
+    /// The id of one more asking of this question, shown this way round.
+    pub fn again(self, sides: Sides) -> Self {
+        Self::of(&[&self.encode_to_vec()[..], &[sides as u8]].concat())
     }
 
     pub fn of(content: &[u8]) -> Self {

@@ -3,7 +3,7 @@
 use askama::Template;
 use axum::extract::Query;
 use axum::{Form, Json};
-use quintic::Signature;
+use quintic::Alphabet;
 use quintic::proto::answer::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{self, AnswerStatus, Join, LeaseQuestionsRequest, Leases, Preference};
@@ -132,11 +132,12 @@ async fn counterexample(visit: &Visit, given: &Given) -> Reply<proto::Counterexa
     if given.word.trim().is_empty() {
         return Err(Error::invalid("give a sequence, or [] for the one with no steps").into());
     }
-    let signature = Signature::try_from(&visit.get_study().await?.settings.unwrap_or_default())?;
-    let word = report::parse_word(signature.inputs(), given.word.trim())?;
+    let settings = visit.get_study().await?.settings.unwrap_or_default();
+    let inputs = Alphabet::new(settings.inputs.into_iter().map(|input| input.name))?;
+    let word = report::parse_word(&inputs, given.word.trim())?;
     let value = Some(given.value.trim()).filter(|value| !value.is_empty());
     Ok(proto::Counterexample {
-        word: Some(proto::Word { symbols: signature.inputs().spell(&word) }),
+        word: Some(proto::Word { symbols: inputs.spell(&word) }),
         value: value.map(Into::into),
     })
 }

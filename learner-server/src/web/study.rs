@@ -30,6 +30,8 @@ struct StudyPage {
     picture: Option<Picture>,
     /// How the result was tested, unless a teacher knows it to be right.
     checked: Option<String>,
+    /// What the evidence says of the automaton, as headings and sentences.
+    account: Vec<(&'static str, String)>,
     charts: Vec<Chart>,
     conflict: Vec<Statement>,
     log: Option<Log>,
@@ -67,8 +69,10 @@ pub async fn show(visit: Visit, headers: HeaderMap) -> Reply {
 
     let automaton = hypothesis(&study).ok();
     let tested = study.assurance.as_ref().filter(|it| it.method() != AssuranceMethod::Exact);
+    let tested = tested.filter(|it| study.account.is_none() || it.bound().is_some());
     let view = StudyPage {
         picture: automaton.as_ref().map(Picture::new),
+        account: automaton.as_ref().map(|it| report::account(&study, it)).unwrap_or_default(),
         checked: automaton.zip(tested).map(|(it, how)| report::checked(how, &it)),
         charts: Chart::of_progress(&visit.service.history(&visit.caller, &visit.study).await?),
         conflict: study.conflict.iter().filter(|it| !it.superseded).map(Statement::new).collect(),

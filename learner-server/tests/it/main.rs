@@ -3,6 +3,7 @@
 mod access;
 mod dispatch;
 mod durability;
+mod episodes;
 mod fixture;
 mod limits;
 mod operation;
@@ -10,3 +11,4 @@ mod postgres;
 mod studies;
 mod support;
 mod voting;
+mod weigh;

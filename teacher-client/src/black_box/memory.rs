@@ -54,7 +54,11 @@ enum Fault {
 
 impl Memory {
     pub fn new(settings: &StudySettings, tolerance: Value) -> Result<Self, quintic::Error> {
-        let signature = Signature::try_from(settings)?;
+        let mut settings = settings.clone();
+        if settings.outputs.is_empty() {
+            settings.outputs = snap::usual_outputs(&settings);
+        }
+        let signature = Signature::try_from(&settings)?;
         let neutral = if *signature.valuation() == Valuation::Product { "1" } else { "0" };
         let initial = parse_value(settings.initial_label.as_deref().unwrap_or(neutral))?;
         Ok(Self { signature, tolerance, initial, steps: HashMap::new(), totals: HashMap::new() })

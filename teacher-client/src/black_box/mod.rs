@@ -13,6 +13,7 @@ use quintic::{Automaton, Letter, Value};
 use self::memory::Memory;
 pub use self::memory::Rollout;
 use self::sample::test_words;
+pub use self::snap::usual_outputs;
 use crate::seed::{rng_for, shape};
 use crate::{BoxError, Teacher, Verdict};
 
@@ -86,10 +87,10 @@ impl BlackBox {
     ) -> Result<Option<usize>, BoxError> {
         let value = self.value(word)?;
         if let Some(labels) = self.memory()?.labels(word) {
-            return Ok(labels
-                .iter()
-                .zip(hypothesis.run(word))
-                .position(|(&ours, its)| ours != its));
+            let (ours, its) =
+                (self.memory()?.signature().outputs(), hypothesis.signature().outputs());
+            let mut steps = labels.into_iter().zip(hypothesis.run(word));
+            return Ok(steps.position(|(paid, predicted)| ours[paid] != its[predicted]));
         }
         if value == hypothesis.value(word) {
             return Ok(None);
@@ -123,8 +124,8 @@ impl Teacher for BlackBox {
     }
 
     fn check(&mut self, hypothesis: &Automaton) -> Result<Verdict, BoxError> {
-        if hypothesis.signature() != self.memory()?.signature() {
-            return Err("the hypothesis does not have the study's inputs and outputs".into());
+        if hypothesis.signature().inputs() != self.memory()?.signature().inputs() {
+            return Err("the hypothesis does not have the study's inputs".into());
         }
         // The bound on the error holds only if every hypothesis gets fresh words.
         let rng = rng_for((self.seed, shape(hypothesis)));

@@ -1,8 +1,11 @@
 //! From floating-point results to the exact numbers that they stand for.
 
+use std::collections::BTreeSet;
+
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive};
-use quintic::{Label, Signature, Valuation, Value};
+use quintic::proto::StudySettings;
+use quintic::{Label, Signature, Valuation, Value, parse_value};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Misfit {
@@ -17,6 +20,21 @@ pub(super) enum Misfit {
         "a floating-point total cannot tell close values apart under {0}; give each step's reward, or the exact total as a string"
     )]
     Inexact(Valuation),
+}
+
+/// What may be paid in a study that declares no outputs, for a teacher that needs a list: whole
+/// numbers to 300, tenths to 10, hundredths to 1, and halves, thirds, quarters and eighths to 2.
+pub fn usual_outputs(settings: &StudySettings) -> Vec<String> {
+    let grids = [(300, 1), (100, 10), (100, 100), (6, 3), (16, 8)];
+    let grid = |(most, parts): (i32, i32)| {
+        (-most..=most).map(move |it| Value::new(it.into(), parts.into()))
+    };
+    let mut outputs: BTreeSet<Value> = grids.into_iter().flat_map(grid).collect();
+    outputs.extend(settings.initial_label.as_deref().and_then(|label| parse_value(label).ok()));
+    if settings.valuation == Some((&Valuation::Product).into()) {
+        outputs.retain(Value::is_positive);
+    }
+    outputs.iter().map(Value::to_string).collect()
 }
 
 fn decimal(value: &Value) -> f64 {

@@ -2,9 +2,11 @@
 
 #![allow(missing_docs, reason = "hidden, and clap would print a struct's docs as help")]
 
+mod account;
 pub mod answers;
 mod connection;
 mod episodes;
+pub mod evidence;
 mod examples;
 mod outcome;
 pub mod progress;
@@ -20,12 +22,15 @@ use clap::ValueEnum;
 
 pub use connection::ConnectionFlags;
 pub use episodes::EpisodeFlags;
+pub use evidence::{EvidenceFlags, NewStudy};
 pub use examples::ExampleFlags;
 pub use outcome::OutcomeFlags;
 pub use signature::SignatureFlags;
 pub use simulation::{Counterexamples, FeedbackKind, FlawFlags, SimulationFlags};
 pub use study::{BudgetFlags, Equivalence, Objective, Strategy, StudyFlags};
 pub use target::{ReadFlags, ValuationFlags, ValuationKind};
+
+pub use crate::black_box::usual_outputs;
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {

@@ -30,11 +30,19 @@ impl Progress {
         Self { started: Instant::now(), visible: false }
     }
 
+    pub fn is_visible(&self) -> bool {
+        self.visible
+    }
+
     pub fn show(&self, study: &Study) {
+        self.say(&report::status(study));
+    }
+
+    pub fn say(&self, status: &str) {
         if self.visible {
             // With the cursor left at the start, a log line overwrites this one.
             let seconds = self.started.elapsed().as_secs();
-            eprint!("{ERASE_LINE}{seconds} s, {}\r", report::status(study));
+            eprint!("{ERASE_LINE}{seconds} s, {status}\r");
         }
     }
 

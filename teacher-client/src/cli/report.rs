@@ -11,6 +11,9 @@ use quintic::proto::{
 };
 use quintic::{Alphabet, Automaton};
 
+use super::account::reliabilities;
+pub use super::account::{account, score, word};
+
 /// The automaton as a table, how it was checked, and what it cost.
 pub fn describe(study: &Study) -> anyhow::Result<String> {
     let mut text = String::new();
@@ -26,18 +29,28 @@ pub fn describe(study: &Study) -> anyhow::Result<String> {
         let states = count(automaton.states().len(), "state");
         writeln!(text, "{heading} {states}, under {}:\n", automaton.signature().valuation())?;
         writeln!(text, "{}", format::table(&automaton))?;
-        if let Some(assurance) = &study.assurance {
+        let is_told = |it: &&Assurance| study.account.is_none() || it.error_bound < 1.0;
+        if let Some(assurance) = study.assurance.as_ref().filter(is_told) {
             writeln!(text, "Checked   {}", checked(assurance, &automaton))?;
+        }
+        for (heading, sentence) in account(study, &automaton) {
+            writeln!(text, "{heading:<9} {}", printable(&sentence))?;
         }
     }
 
     let stats = study.stats.unwrap_or_default();
-    writeln!(text, "Cost      {}; {}", questions(study), count(stats.answers as usize, "answer"))?;
+    write!(text, "Cost      {}; {}", questions(study), count(stats.answers as usize, "answer"))?;
+    if stats.episodes > 0 {
+        write!(text, "; {}", count(stats.episodes as usize, "episode"))?;
+    }
+    writeln!(text)?;
     if stats.preference_queries > 0 {
         let (mean, most) = (stats.mean_word_length, stats.max_word_length);
         writeln!(text, "Words     {mean:.1} symbols on average, {most} at most")?;
     }
-    if study.teachers.len() > 1
+    if study.account.is_some() {
+        write!(text, "{}", reliabilities(&study.teachers))?;
+    } else if study.teachers.len() > 1
         || study.teachers.iter().any(|it| it.agreeing_votes < it.settled_votes)
     {
         for teacher in &study.teachers {
@@ -61,6 +74,9 @@ pub fn status(study: &Study) -> String {
 
 /// The study's state, such as `budget spent`.
 pub fn state(study: &Study) -> String {
+    if study.undecided {
+        return "undecided".into();
+    }
     study.state().as_str_name().trim_start_matches("STUDY_STATE_").replace('_', " ").to_lowercase()
 }
 
@@ -125,16 +141,16 @@ pub fn claim(record: &AnswerRecord) -> String {
         },
         Some(Kind::Acceptance(_)) => "a hypothesis is right".into(),
         Some(Kind::Pass(_)) => "cannot tell whether a hypothesis is right".into(),
+        Some(Kind::Episode(episode)) => {
+            let id = if episode.id.is_empty() { "an episode" } else { &episode.id };
+            let mut text = format!("{id} ran {}", word(&episode.events));
+            if !episode.rewards.is_empty() {
+                text += &format!(", which paid {}", episode.rewards.join(", "));
+            }
+            text + &episode.total.as_ref().map(|it| format!(", worth {it}")).unwrap_or_default()
+        }
         None => "something newer than this client".into(),
     }
-}
-
-/// A word in brackets. Symbols are quoted only where they could be misread.
-pub fn word(symbols: &[String]) -> String {
-    let plain = |letter: char| letter.is_alphanumeric() || "_-+&.!?/".contains(letter);
-    let quote =
-        |name: &String| if name.chars().all(plain) { name.clone() } else { format!("{name:?}") };
-    format!("[{}]", symbols.iter().map(quote).collect::<Vec<_>>().join(" "))
 }
 
 /// Reads a word as [`word`] writes it. The brackets are optional, and commas are allowed.

@@ -2,16 +2,18 @@ use std::fmt::Display;
 
 use anyhow::{anyhow, bail, ensure};
 use clap::value_parser;
+use quintic::format::episodes::Episodes;
 use quintic::proto::{self, Budgets, Input, QuinticOptions, StudySettings, Voting};
-use quintic::{Automaton, Signature, Value};
+use quintic::{Alphabet, Automaton, Valuation, Value};
 
-use super::{ExampleFlags, ValuationFlags, spelling};
+use super::{EvidenceFlags, ExampleFlags, NewStudy, ReadFlags, ValuationFlags, spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Strategy {
     Sift = proto::Strategy::Sift as isize,
     Quintic = proto::Strategy::Quintic as isize,
     Remap = proto::Strategy::Remap as isize,
+    Weigh = proto::Strategy::Weigh as isize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -55,7 +57,8 @@ impl BudgetFlags {
 pub struct StudyFlags {
     #[command(flatten)]
     pub valuation: ValuationFlags,
-    /// The learning algorithm [default: sift, or quintic with one of the next three flags]
+    /// The learning algorithm [default: sift; quintic with one of the next three flags; weigh with
+    /// --episodes or no outputs]
     #[arg(long)]
     pub strategy: Option<Strategy>,
     /// What quintic's MaxSMT maximises [default: ve]
@@ -67,7 +70,8 @@ pub struct StudyFlags {
     /// Run quintic without adding counterexamples to its table
     #[arg(long)]
     pub no_cex_expansion: bool,
-    /// Who checks hypotheses: a teacher, or the server by comparisons [default: teacher]
+    /// Who checks hypotheses: a teacher, or the server by comparisons [default: teacher, but
+    /// audit for weigh]
     #[arg(long)]
     pub equivalence: Option<Equivalence>,
     /// The comparisons in a row that an audited hypothesis must predict
@@ -86,25 +90,60 @@ pub struct StudyFlags {
     /// Seeds the strategy of a new study, and this teacher's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    #[command(flatten)]
+    pub evidence: EvidenceFlags,
 }
 
 impl StudyFlags {
     /// The settings of a study that learns `target`. Only its initial label is given away.
     pub fn settings_for(&self, target: &Automaton) -> anyhow::Result<StudySettings> {
         let target = self.valuation.apply(target)?;
-        Ok(self.settings(target.signature(), Some(target.output(target.initial()))))
+        let (signature, initial) = (target.signature(), target.output(target.initial()));
+        Ok(self.settings(
+            signature.inputs(),
+            signature.outputs(),
+            signature.valuation(),
+            Some(initial),
+        ))
     }
 
-    pub fn settings(&self, signature: &Signature, initial_label: Option<&Value>) -> StudySettings {
+    pub fn new_study_of(&self, target: &Automaton, read: &ReadFlags) -> anyhow::Result<NewStudy> {
+        self.new_study(self.settings_for(target)?, self.evidence.read_episodes()?, read)
+    }
+
+    /// Adds the examples, the first guess and the files' records.
+    pub fn new_study(
+        &self,
+        mut settings: StudySettings,
+        episodes: Option<Episodes>,
+        read: &ReadFlags,
+    ) -> anyhow::Result<NewStudy> {
+        self.examples.apply(&mut settings, read)?;
+        Ok(NewStudy { records: self.evidence.records(episodes, Vec::new(), &settings)?, settings })
+    }
+
+    pub fn settings(
+        &self,
+        inputs: &Alphabet,
+        outputs: &[Value],
+        valuation: &Valuation,
+        initial_label: Option<&Value>,
+    ) -> StudySettings {
         let input = |name: &String| Input { name: name.clone(), ..Input::default() };
-        let strategy = self.chosen_strategy();
+        let strategy = self.chosen_strategy().or(outputs.is_empty().then_some(Strategy::Weigh));
         if strategy != Some(Strategy::Quintic) && self.tunes_quintic() {
             tracing::warn!("--objective, --no-ids and --no-cex-expansion apply to quintic only");
         }
+        if strategy == Some(Strategy::Weigh) && (self.lead > Some(1) || self.audit_tests.is_some())
+        {
+            tracing::warn!(
+                "--lead and --audit-tests have no effect on weigh, which chooses what to repeat"
+            );
+        }
         StudySettings {
-            inputs: signature.inputs().names().iter().map(input).collect(),
-            outputs: signature.outputs().iter().map(Value::to_string).collect(),
-            valuation: Some(signature.valuation().into()),
+            inputs: inputs.names().iter().map(input).collect(),
+            outputs: outputs.iter().map(Value::to_string).collect(),
+            valuation: Some(valuation.into()),
             initial_label: initial_label.map(Value::to_string),
             strategy: strategy.map_or(0, |strategy| strategy as i32),
             quintic: (strategy == Some(Strategy::Quintic)).then(|| QuinticOptions {
@@ -120,6 +159,7 @@ impl StudyFlags {
             }),
             seed: self.seed,
             audit_tests: self.audit_tests.unwrap_or(0),
+            episodes_only: self.evidence.episodes.is_some(),
             ..Default::default()
         }
     }
@@ -129,15 +169,15 @@ impl StudyFlags {
     }
 
     fn chosen_strategy(&self) -> Option<Strategy> {
-        self.strategy.or(self.tunes_quintic().then_some(Strategy::Quintic))
+        let weighs = self.evidence.episodes.is_some().then_some(Strategy::Weigh);
+        self.strategy.or(weighs).or(self.tunes_quintic().then_some(Strategy::Quintic))
     }
 
     /// Refuses a study that contradicts a flag. A flag that is left out fits any study.
     ///
     /// Budgets may have been raised since, and each teacher may have its own seed.
     pub fn check(&self, study: &StudySettings) -> anyhow::Result<()> {
-        let signature = Signature::try_from(study)?;
-        let valuation = signature.valuation();
+        let valuation = &Valuation::try_from(&study.valuation.clone().unwrap_or_default())?;
         agree("valuation", Some(&self.valuation.or(valuation)), valuation)?;
         agree_on_choice("--strategy", self.chosen_strategy(), study.strategy, |it| it as i32)?;
         if study.strategy() == proto::Strategy::Quintic {
@@ -148,7 +188,7 @@ impl StudyFlags {
             switched_on("--no-cex-expansion", self.no_cex_expansion, unexpanded)?;
         }
         agree_on_choice("--equivalence", self.equivalence, study.equivalence, |it| it as i32)?;
-        if study.equivalence() == proto::Equivalence::Audit {
+        if study.audit_tests > 0 {
             agree("--audit-tests", self.audit_tests, study.audit_tests)?;
         }
         self.examples.check(study).map_err(|error| anyhow!("{error:#}; {REMEDY}"))?;

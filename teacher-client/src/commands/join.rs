@@ -10,7 +10,7 @@ use clap::value_parser;
 use quintic::Automaton;
 use quintic::proto::{QuestionKind, StudySettings};
 use quintic_teacher::cli::progress::Progress;
-use quintic_teacher::cli::{ConnectionFlags, OutcomeFlags, StudyFlags};
+use quintic_teacher::cli::{ConnectionFlags, NewStudy, OutcomeFlags, StudyFlags};
 use quintic_teacher::{BoxError, Session, Teacher, Verdict};
 
 #[derive(clap::Args)]
@@ -55,14 +55,18 @@ impl JoinFlags {
         self.name.get_or_insert_with(unique).clone()
     }
 
-    /// Teaches until the study ends, and reports it. With `settings`, a missing study is created.
+    /// Teaches until the study ends, and reports it. With `study`, a missing study is created.
     pub async fn teach(
         mut self,
         teacher: impl Teacher,
-        settings: Option<StudySettings>,
+        study: Option<NewStudy>,
         progress: Progress,
     ) -> anyhow::Result<ExitCode> {
         let connection = self.connection.connection()?;
+        let settings = study.as_ref().map(|study| study.settings.clone());
+        if let Some(study) = study.filter(|study| !study.records.is_empty()) {
+            study.create(&mut connection.client().await?, &self.study_name).await?;
+        }
         let name = self.name_or_unique("teacher");
         let mut session = Session::new(connection.clone(), &self.study_name, name)
             .capacity(self.capacity.unwrap_or(1));

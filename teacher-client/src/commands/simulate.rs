@@ -21,10 +21,9 @@ pub struct Args {
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let Args { target, simulation, mut join, read } = args;
     let target = read.read(&target)?;
-    let mut settings = join.study.settings_for(&target)?;
-    join.study.examples.apply(&mut settings, &read)?;
+    let study = join.study.new_study_of(&target, &read)?;
     let name = join.name_or_unique("simulated");
     let teacher = simulation.teacher(&target, join.study.seed, &name);
     join.capacity.get_or_insert(simulation.capacity());
-    join.teach(teacher, Some(settings), Progress::default()).await
+    join.teach(teacher, Some(study), Progress::default()).await
 }

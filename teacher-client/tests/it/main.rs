@@ -23,7 +23,12 @@ fn signature(inputs: &str, outputs: &[&str], valuation: Valuation) -> Signature 
 }
 
 fn settings(signature: &Signature) -> StudySettings {
-    StudyFlags::default().settings(signature, None)
+    StudyFlags::default().settings(
+        signature.inputs(),
+        signature.outputs(),
+        signature.valuation(),
+        None,
+    )
 }
 
 fn random_target(seed: u64) -> Automaton {

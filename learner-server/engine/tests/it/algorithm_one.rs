@@ -29,7 +29,7 @@ fn a_wrong_conjecture_is_backtracked() {
                 learner.add(Fact::Preference(pair, order));
             }),
             Step::Check(hypothesis) => break hypothesis,
-            Step::Done(result) => panic!("{result:?}"),
+            other => panic!("{other:?}"),
         }
     };
     // VE has guessed that the two are equal.

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use quintic_teacher::cli::progress::Progress;
-use quintic_teacher::cli::{OutcomeFlags, ReadFlags, SimulationFlags, StudyFlags};
+use quintic_teacher::cli::{NewStudy, OutcomeFlags, ReadFlags, SimulationFlags, StudyFlags};
 
 use super::loopback::{Class, Loopback, TEACHER_NAME, TeamFlags};
 
@@ -28,12 +28,15 @@ pub struct Args {
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let Args { target, study, simulation, name, team, outcome, read } = args;
     let target = read.read(&target)?;
-    let mut settings = study.settings_for(&target)?;
-    study.examples.apply(&mut settings, &read)?;
+    let NewStudy { settings, records } = study.new_study_of(&target, &read)?;
     let class = Class { target: &target, simulation: &simulation, name: &name, team };
 
     let server = Loopback::start().await?;
-    let study = server.teach(settings, &class, Progress::default()).await;
+    let study = async {
+        server.seed(&settings, records).await?;
+        server.teach(settings, &class, Progress::default()).await
+    };
+    let study = study.await;
     server.stop().await;
     outcome.conclude(&study?)
 }

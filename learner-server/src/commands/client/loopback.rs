@@ -2,11 +2,12 @@ use anyhow::{Context, ensure};
 use clap::value_parser;
 use quintic::Automaton;
 use quintic::proto::{
-    CancelStudyRequest, DeleteStudyRequest, GetStudyRequest, Study, StudySettings, StudyState,
+    AnswerRecord, CancelStudyRequest, DeleteStudyRequest, GetStudyRequest, Study, StudySettings,
+    StudyState,
 };
 use quintic_server::{Options, Server};
-use quintic_teacher::cli::SimulationFlags;
 use quintic_teacher::cli::progress::{Poll, Progress};
+use quintic_teacher::cli::{NewStudy, SimulationFlags};
 use quintic_teacher::{Connection, Error, Session};
 use tokio::task::JoinSet;
 use tonic::Code;
@@ -48,6 +49,16 @@ impl Loopback {
 
     pub async fn stop(self) {
         self.server.shutdown().await;
+    }
+
+    /// Creates the study with these records in its log, before any teacher joins.
+    pub async fn seed(
+        &self,
+        settings: &StudySettings,
+        records: Vec<AnswerRecord>,
+    ) -> anyhow::Result<()> {
+        let study = NewStudy { settings: settings.clone(), records };
+        study.create(&mut self.connection.client().await?, STUDY).await.map(drop)
     }
 
     /// Runs a study until it ends, pauses, or needs a teacher who will never come.

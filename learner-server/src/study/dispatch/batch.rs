@@ -62,7 +62,7 @@ impl Batch {
         let Some(place) = self.place(id) else { return };
         let item = &mut self.items[place];
         let needed = match item.question {
-            Question::Compare(_) => log.votes_needed(id),
+            Question::Compare(..) => log.votes_needed(id),
             Question::Check(_) => log.votes_needed(id).min(1),
         };
         let before = std::mem::replace(&mut item.votes_needed, needed);

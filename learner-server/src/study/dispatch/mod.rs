@@ -3,42 +3,85 @@
 mod batch;
 mod deal;
 mod desk;
+mod offers;
 
 use self::batch::Batch;
 pub use self::desk::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
-use super::log::{Log, Origin, Standing};
+use self::offers::Offers;
+use super::log::{Change, Effect, Log, Origin, Standing};
 use super::question::{Question, QuestionId};
+use super::settings::Settings;
 
-#[derive(Default)]
 pub struct Dispatch {
     pub desk: Desk,
-    batch: Batch,
+    pub questions: Questions,
+}
+
+pub enum Questions {
+    /// The strategy waits until all of these are settled.
+    Batch(Batch),
+    /// The strategy thinks on while these are open.
+    Offers(Offers),
 }
 
 impl Dispatch {
+    pub fn new(settings: &Settings) -> Self {
+        let questions = match settings.weighs() {
+            true => Questions::Offers(Offers::new(settings.budgets().max_questions)),
+            false => Questions::Batch(Batch::default()),
+        };
+        Self { desk: Desk::default(), questions }
+    }
+
     /// Opens a batch, with at most `allowance` new questions. Returns whether it wants an answer.
     pub fn ask(&mut self, batch: Vec<(QuestionId, Question)>, log: &Log, allowance: u32) -> bool {
-        self.batch = Batch::new(batch, log, allowance);
-        self.batch.open > 0 || self.batch.over_budget
+        let batch = Batch::new(batch, log, allowance);
+        let wants_answers = batch.open > 0 || batch.over_budget;
+        self.questions = Questions::Batch(batch);
+        wants_answers
     }
 
     pub fn withdraw(&mut self) {
-        self.batch = Batch::default();
+        match &mut self.questions {
+            Questions::Batch(batch) => *batch = Batch::default(),
+            Questions::Offers(offers) => offers.withdraw(),
+        }
     }
 
-    /// Follows a change in a question's votes. Returns whether its batch is still open.
-    pub fn follow(&mut self, question: QuestionId, log: &Log) -> bool {
-        self.batch.update(question, log);
-        // A question outside the batch was answered at a replica that is further on.
-        self.batch.open > 0 && self.batch.place(question).is_some()
+    /// Follows a change in a question's votes. Returns whether the strategy should wait for more.
+    pub fn follow(&mut self, change: &Change, log: &Log) -> bool {
+        match &mut self.questions {
+            Questions::Batch(batch) => {
+                batch.update(change.question, log);
+                // A question outside the batch was answered at a replica that is further on.
+                batch.open > 0 && batch.place(change.question).is_some()
+            }
+            Questions::Offers(offers) => {
+                offers.follow(change.question, matches!(change.effect, Effect::Withdrawn));
+                false
+            }
+        }
     }
 
-    pub fn open(&self) -> usize {
-        self.batch.open
+    pub fn open(&self, log: &Log) -> usize {
+        match &self.questions {
+            Questions::Batch(batch) => batch.open,
+            Questions::Offers(offers) => offers.open(&self.desk, log).len(),
+        }
     }
 
-    pub fn open_question(&self, id: QuestionId) -> Option<&Question> {
-        self.batch.open_item(id).map(|item| &item.question)
+    pub fn open_question(&self, id: QuestionId, log: &Log) -> Option<&Question> {
+        match &self.questions {
+            Questions::Batch(batch) => batch.open_item(id).map(|item| &item.question),
+            Questions::Offers(offers) => offers.question(id).filter(|_| offers.is_open(id, log)),
+        }
+    }
+
+    pub fn offers(&self) -> Option<&Offers> {
+        match &self.questions {
+            Questions::Batch(_) => None,
+            Questions::Offers(offers) => Some(offers),
+        }
     }
 
     /// Drops the leases that need no answer now, and names the ones that replica `here` should grant.
@@ -52,36 +95,63 @@ impl Dispatch {
         here: ReplicaId,
         polling: impl Fn(SeatId) -> bool,
     ) -> Vec<(SeatId, QuestionId)> {
-        let Self { desk, batch } = self;
+        let Self { desk, questions } = self;
         for Seat { teacher, leases, .. } in desk.managed(here) {
-            leases.retain(|&Lease { id, question, .. }| {
-                let open = match thinking {
-                    true => log.verdict(question).is_none(),
-                    false => batch.open_item(question).is_some(),
-                };
-                open && !log.holds(question, Origin::Lease(id))
-                    && log.standing(question, teacher) != Standing::Barred
+            leases.retain(|lease| {
+                questions.await_from(teacher, lease.question, log, thinking)
+                    && !log.holds(lease.question, Origin::Lease(lease.id))
             });
         }
-        if thinking {
-            return Vec::new();
-        }
-        batch.enrol(desk, log);
-        let mut dealt = deal::deal(batch, desk, |seat| seat.replica.is_some() || polling(seat.id));
+        let listening = |seat: &Seat| seat.replica.is_some() || polling(seat.id);
+        let mut dealt = match questions {
+            Questions::Batch(_) if thinking => Vec::new(),
+            Questions::Batch(batch) => {
+                batch.enrol(desk, log);
+                deal::deal(batch, desk, listening)
+            }
+            Questions::Offers(offers) => {
+                offers.enrol(desk, log);
+                offers.deal(desk, log, listening)
+            }
+        };
         dealt.retain(|&(seat, _)| desk.seat(seat).is_some_and(|seat| seat.is_managed_by(here)));
         dealt
     }
 
     /// Whether questions are open that no teacher who is present can answer.
     pub fn is_blocked(&self, log: &Log) -> bool {
-        if self.desk.seats.is_empty() {
-            // The reason for the standstill is still worth telling after the teachers have left.
-            let declined = |id| log.standing_votes(id).any(|vote| vote.claim.abstains());
-            return self.batch.open_items().all(|item| declined(item.id));
+        let seats = &self.desk.seats;
+        // The reason for a standstill is still worth telling after the teachers have left.
+        let declined = |id| log.standing_votes(id).any(|vote| vote.claim.abstains());
+        match &self.questions {
+            Questions::Batch(batch) if seats.is_empty() => {
+                batch.open_items().all(|item| declined(item.id))
+            }
+            Questions::Batch(batch) => seats.iter().all(|seat| {
+                batch.kind().is_some_and(|kind| !seat.takes(kind))
+                    || batch.queue(&seat.teacher).is_some_and(|queue| queue.is_empty())
+            }),
+            Questions::Offers(offers) => {
+                let is_stuck = |&id: &QuestionId| match seats.is_empty() {
+                    true => declined(id),
+                    false => !seats.iter().any(|seat| offers.suits(seat, id, log)),
+                };
+                let open = offers.open(&self.desk, log);
+                !open.is_empty() && open.iter().all(is_stuck)
+            }
         }
-        self.desk.seats.iter().all(|seat| {
-            self.batch.kind().is_some_and(|kind| !seat.takes(kind))
-                || self.batch.queue(&seat.teacher).is_some_and(|queue| queue.is_empty())
-        })
+    }
+}
+
+impl Questions {
+    fn await_from(&self, teacher: &str, id: QuestionId, log: &Log, thinking: bool) -> bool {
+        let is_open = match self {
+            Self::Offers(offers) => {
+                return offers.is_open(id, log) && offers.may_answer(teacher, id, log);
+            }
+            Self::Batch(_) if thinking => log.verdict(id).is_none(),
+            Self::Batch(batch) => batch.open_item(id).is_some(),
+        };
+        is_open && log.standing(id, teacher) != Standing::Barred
     }
 }

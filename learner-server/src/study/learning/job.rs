@@ -2,10 +2,10 @@
 
 use quintic::Signature;
 use quintic::proto::{self, AssuranceMethod, StrategyStats};
-use quintic_engine::{Answer, Assurance, Bound, Learned, Learner, Metrics, Step, Stop};
+use quintic_engine::{Answer, Assurance, Bound, Learner, Metrics, Step, Stop, weigh};
 
 use crate::study::log::Findings;
-use crate::study::question::{Question, QuestionId};
+use crate::study::question::{Question, QuestionId, Sides};
 
 pub struct Job {
     pub(super) learner: Learner,
@@ -22,8 +22,13 @@ pub enum Thought {
         findings: Findings,
     },
     Done {
-        result: Result<Findings, Stop>,
+        result: Result<Box<Findings>, Stop>,
         findings: Findings,
+    },
+    Round {
+        learner: Learner,
+        round: Box<weigh::Round>,
+        assurance: Option<Assurance>,
     },
     Panicked(String),
 }
@@ -39,17 +44,21 @@ impl Job {
         let is_news = learner.hypotheses() > hypotheses || matches!(step, Step::Done(_));
         let automaton = is_news.then(|| learner.hypothesis()).flatten().as_ref().map(Into::into);
         let work = work(learner.metrics());
-        let findings = Findings { automaton, assurance: None, work };
+        let findings = Findings { automaton, work, ..Default::default() };
         let questions = match step {
-            Step::Compare(pairs) => pairs.into_iter().map(Question::Compare).collect(),
+            Step::Compare(pairs) => {
+                pairs.into_iter().map(|it| Question::Compare(it, Sides::Sorted)).collect()
+            }
             Step::Check(hypothesis) => vec![Question::Check(hypothesis)],
+            Step::Round(round, assurance) => return Thought::Round { learner, round, assurance },
             Step::Done(result) => {
                 let result = result.map(|learned| Findings {
                     automaton: Some((&learned.automaton).into()),
-                    assurance: Some(assurance(&learned)),
+                    assurance: Some(assurance(learned.assurance, &learned.open_label_states)),
                     work,
+                    ..Default::default()
                 });
-                return Thought::Done { result, findings };
+                return Thought::Done { result: result.map(Box::new), findings };
             }
         };
         let batch = questions.into_iter().map(|it| (it.id(signature.inputs()), it)).collect();
@@ -57,16 +66,16 @@ impl Job {
     }
 }
 
-fn assurance(learned: &Learned) -> proto::Assurance {
+pub fn assurance(assurance: Assurance, open_label_states: &[usize]) -> proto::Assurance {
     let bounded =
         |method, bound: Bound| (method, bound.tests.get(), bound.error(), Bound::CONFIDENCE);
-    let (method, tests, error_bound, confidence) = match learned.assurance {
+    let (method, tests, error_bound, confidence) = match assurance {
         Assurance::Exact => (AssuranceMethod::Exact, 0, 0.0, 1.0),
         Assurance::Sampled(bound) => bounded(AssuranceMethod::Sampling, bound),
         Assurance::Audited(bound) => bounded(AssuranceMethod::Audit, bound),
         Assurance::NoBound { tests } => (AssuranceMethod::Audit, tests, 1.0, 1.0),
     };
-    let open_label_states = learned.open_label_states.iter().map(|&state| state as u32).collect();
+    let open_label_states = open_label_states.iter().map(|&state| state as u32).collect();
     proto::Assurance { method: method.into(), tests, error_bound, confidence, open_label_states }
 }
 

@@ -2,12 +2,14 @@
 
 mod job;
 mod repair;
+mod rounds;
 
-use quintic_engine::{Answer, Interrupt, Learner, Stop};
+use quintic_engine::{Answer, Interrupt, Learner, Stop, weigh};
 
 pub use self::job::{Job, Thought};
 use self::repair::{Repair, repair};
-use super::log::{Change, Effect, Event, Findings, Log};
+use self::rounds::Rounds;
+use super::log::{Change, Demand, Effect, Event, Findings, Log, Outcome, Round};
 use super::question::{Question, QuestionId};
 use super::settings::Settings;
 
@@ -16,6 +18,8 @@ pub struct Learning {
     findings: Findings,
     /// Without one, the next job starts the strategy again from the log.
     run: Option<Run>,
+    /// Present if the strategy works in rounds.
+    rounds: Option<Rounds>,
 }
 
 pub enum Phase {
@@ -23,9 +27,13 @@ pub enum Phase {
     Due(Work),
     Thinking(Work),
     Asking,
+    /// Only episodes may be compared, and there are none.
+    AwaitingEpisodes,
     /// These events must be stored before anyone is told.
     Recording(Vec<Event>),
     Learned,
+    /// Nothing is left to ask, and the evidence does not decide.
+    Undecided,
     /// These questions' answers cannot all be right.
     Contradictory(Vec<QuestionId>),
     BudgetSpent(String),
@@ -50,8 +58,9 @@ struct Run {
 }
 
 impl Learning {
-    pub fn new() -> Self {
-        Self { phase: Phase::Due(Work::Replay), findings: Findings::default(), run: None }
+    pub fn new(settings: &Settings) -> Self {
+        let rounds = settings.weighs().then(Rounds::default);
+        Self { phase: Phase::Due(Work::Replay), findings: Findings::default(), run: None, rounds }
     }
 
     pub fn phase(&self) -> &Phase {
@@ -62,8 +71,13 @@ impl Learning {
         &self.findings
     }
 
+    /// Whether the open questions are still wanted.
     pub fn is_running(&self) -> bool {
-        matches!(self.phase, Phase::Due(_) | Phase::Thinking(_) | Phase::Asking)
+        match self.phase {
+            Phase::Due(_) | Phase::Thinking(_) | Phase::Asking => true,
+            Phase::Recording(_) => self.rounds.is_some(),
+            _ => false,
+        }
     }
 
     pub fn is_thinking(&self) -> bool {
@@ -86,6 +100,7 @@ impl Learning {
     pub fn follow(&mut self, change: &Change, log: &Log) {
         match (change.effect, &mut self.run, &self.phase) {
             (_, _, Phase::Cancelled) => {}
+            _ if self.rounds.is_some() => self.follow_evidence(change, log),
             (Effect::Settled, Some(run), _) => {
                 run.news.extend(log.verdict(change.question).and_then(|vote| vote.claim.answer()));
             }
@@ -100,12 +115,49 @@ impl Learning {
         }
     }
 
+    /// A thought goes on when evidence is added. Its round then shows that it has not seen all.
+    fn follow_evidence(&mut self, change: &Change, log: &Log) {
+        match (change.effect, &mut self.run) {
+            (Effect::Added, Some(run)) => {
+                run.news.extend(log.vote(log.answers()).ok().and_then(|(_, vote)| vote.evidence()));
+            }
+            _ => self.run = None,
+        }
+        self.findings.assurance = None;
+        match self.phase {
+            Phase::Due(_) | Phase::Recording(_) => {}
+            Phase::Thinking(_) if self.run.is_some() => {}
+            _ => self.phase = Phase::Due(Work::News),
+        }
+    }
+
+    pub fn follow_round(&mut self, round: Round, log: &Log) {
+        self.rounds.get_or_insert_default().follow(&round);
+        if matches!(self.phase, Phase::Thinking(_)) {
+            // Another replica was quicker.
+            self.run = None;
+        }
+        self.phase = match round.outcome() {
+            _ if round.revision != log.revision => Phase::Due(Work::News),
+            Outcome::Asking => Phase::Asking,
+            Outcome::Learned => Phase::Learned,
+            Outcome::Undecided => Phase::Undecided,
+        };
+        let assurance = round.findings.assurance.filter(|_| matches!(self.phase, Phase::Learned));
+        self.findings = Findings { assurance, ..round.findings };
+    }
+
+    /// Asks for another round over the same evidence.
+    pub fn think_again(&mut self) {
+        self.phase = Phase::Due(Work::News);
+    }
+
     pub fn follow_budgets(&mut self, strategy_bound_changed: bool) {
         match self.phase {
             Phase::Learned | Phase::Cancelled => {}
             _ if strategy_bound_changed => self.restart(),
             // The same batch comes back, to be cut to the new budget of questions.
-            Phase::Asking => self.phase = Phase::Due(Work::News),
+            Phase::Asking if self.rounds.is_none() => self.think_again(),
             _ => {}
         }
     }
@@ -117,12 +169,41 @@ impl Learning {
         }
     }
 
-    pub fn poll_job(&mut self, settings: &Settings, log: &Log) -> Option<Job> {
+    /// `demand` is for a strategy that works in rounds: as the log holds it, and as words.
+    pub fn poll_job(
+        &mut self,
+        settings: &Settings,
+        log: &Log,
+        demand: impl FnOnce() -> Option<(Demand, weigh::Demand)>,
+    ) -> Option<Job> {
         let Phase::Due(work) = self.phase else { return None };
+        if settings.config.episodes_only && log.cost.episodes == 0 {
+            self.phase = Phase::AwaitingEpisodes;
+            return None;
+        }
         let run = self.run.get_or_insert_with(|| Run::start(settings, log));
-        let (learner, news) = (run.learner.take()?, std::mem::take(&mut run.news));
+        let (mut learner, news) = (run.learner.take()?, std::mem::take(&mut run.news));
+        if let (Some(rounds), Some((demand, in_words))) = (&mut self.rounds, demand()) {
+            learner.resume(rounds.start(log, demand), in_words);
+        }
         self.phase = Phase::Thinking(work);
         Some(Job { learner, news, signature: settings.signature().clone() })
+    }
+
+    /// Learns from the log alone, here and now. Returns the round, unless the strategy stopped.
+    pub fn fit(
+        &mut self,
+        settings: &Settings,
+        log: &Log,
+        progress: &(dyn Fn(f64, usize) + Sync),
+    ) -> Option<Round> {
+        let rounds = self.rounds.get_or_insert_default();
+        rounds.start(log, Demand::default());
+        match quintic_engine::fit(settings.config.clone(), known(settings, log), progress) {
+            Ok((round, assurance)) => return Some(rounds.finish(round, assurance, log)),
+            Err(stop) => self.phase = stopped(&stop),
+        }
+        None
     }
 
     /// Returns the questions to ask, if there are new ones.
@@ -139,19 +220,21 @@ impl Learning {
                 self.findings = self.with_latest_hypothesis(findings);
                 return matches!(self.phase, Phase::Asking).then_some(batch);
             }
+            Thought::Round { learner, round, assurance } => {
+                run.learner = Some(learner);
+                let round = self.rounds.get_or_insert_default().finish(*round, assurance, log);
+                self.phase = Phase::Recording(vec![Event::Round(round)]);
+            }
             // A verdict that came in meanwhile may overturn the result.
             Thought::Done { .. } if self.has_news() => self.restart(),
             Thought::Done { result, findings } => {
                 let phase = match result {
-                    Ok(result) => Phase::Recording(vec![Event::Learned(result)]),
+                    Ok(result) => Phase::Recording(vec![Event::Learned(*result)]),
                     Err(Stop::Contradiction(facts)) => match repair(&facts, log) {
                         Repair::AskAgain(events) => Phase::Recording(events),
                         Repair::GiveUp(questions) => Phase::Contradictory(questions),
                     },
-                    Err(stop @ (Stop::StateBudget | Stop::SolverBudget)) => {
-                        Phase::BudgetSpent(stop.to_string())
-                    }
-                    Err(stop) => Phase::Failed(stop.to_string()),
+                    Err(stop) => stopped(&stop),
                 };
                 let findings = self.with_latest_hypothesis(findings);
                 self.end(phase, findings);
@@ -162,7 +245,7 @@ impl Learning {
     }
 
     pub fn end(&mut self, phase: Phase, findings: Findings) {
-        *self = Self { phase, findings, run: None };
+        (self.phase, self.findings, self.run) = (phase, findings, None);
     }
 
     pub fn fail(&mut self, fault: &str) {
@@ -180,7 +263,9 @@ impl Learning {
 
     /// A replay can stop short of its first hypothesis, at a question that is being asked again.
     fn with_latest_hypothesis(&mut self, findings: Findings) -> Findings {
-        Findings { automaton: findings.automaton.or(self.findings.automaton.take()), ..findings }
+        let earlier = std::mem::take(&mut self.findings);
+        let automaton = findings.automaton.or(earlier.automaton);
+        Findings { automaton, work: findings.work, assurance: None, ..earlier }
     }
 }
 
@@ -188,7 +273,7 @@ impl Run {
     fn start(settings: &Settings, log: &Log) -> Self {
         let learner = Learner::new(settings.config.clone());
         let learner = learner.expect("settings are validated when they are made");
-        let news = log.verdicts().filter_map(|(_, vote)| vote.claim.answer()).collect();
+        let news = known(settings, log);
         Self { interrupt: learner.interrupt_handle(), learner: Some(learner), news }
     }
 }
@@ -196,5 +281,21 @@ impl Run {
 impl Drop for Run {
     fn drop(&mut self) {
         self.interrupt.interrupt();
+    }
+}
+
+/// All that the log has to teach a strategy, oldest first.
+fn known(settings: &Settings, log: &Log) -> Vec<Answer> {
+    if settings.weighs() {
+        let standing = log.votes().filter(|(_, vote)| !vote.retracted);
+        return standing.filter_map(|(_, vote)| vote.evidence()).collect();
+    }
+    log.verdicts().filter_map(|(_, vote)| vote.claim.answer()).collect()
+}
+
+fn stopped(stop: &Stop) -> Phase {
+    match stop {
+        Stop::StateBudget | Stop::SolverBudget => Phase::BudgetSpent(stop.to_string()),
+        _ => Phase::Failed(stop.to_string()),
     }
 }

@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use quintic::proto::Voting;
+use quintic_engine::{Answer, weigh};
 
 use super::claim::Claim;
 use super::event::Origin;
 use crate::clock::Millis;
+use crate::study::question::Sides;
 
 /// Teachers who keep changing their minds must not keep a study from pausing.
 const MAX_ROUNDS: u32 = 5;
@@ -18,6 +20,7 @@ pub struct Vote {
     pub id: u32,
     pub teacher: Arc<str>,
     pub claim: Claim,
+    pub sides: Sides,
     pub origin: Origin,
     pub time: Millis,
     pub round: u32,
@@ -45,6 +48,21 @@ pub enum Standing {
     /// It has voted, and may vote again.
     Again,
     Barred,
+}
+
+impl Vote {
+    /// What a strategy that weighs every vote learns from it.
+    pub fn evidence(&self) -> Option<Answer> {
+        let Some(pair) = self.claim.pair() else { return self.claim.answer() };
+        let (left, right) = self.sides.show(pair);
+        Some(Answer::Vote(weigh::Vote {
+            id: self.id,
+            teacher: self.teacher.clone(),
+            left: left.to_vec(),
+            right: right.to_vec(),
+            order: self.claim.order().map(|order| self.sides.turn(order)),
+        }))
+    }
 }
 
 impl Ballot {

@@ -3,16 +3,18 @@
 use std::cmp::Ordering;
 use std::num::NonZeroU32;
 
-use quintic::limits::MAX_NUMBER_LENGTH;
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
-use quintic::{Alphabet, Automaton, Value, Word, parse_value};
+use quintic::{Alphabet, Automaton, Word};
 use quintic_engine::{Answer, Fact, Pair};
 
+use super::episode::{Episode, read_value, storable};
 use crate::error::{Error, Result};
-use crate::limits::{check_length, within};
-use crate::study::question::{Question, spell};
+use crate::limits::check_length;
+use crate::study::question::{
+    Question, Sides, missing, read_automaton, read_pair, read_word, spell,
+};
 use crate::study::settings::known;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,16 +23,17 @@ pub enum Claim {
     Accept(Automaton, Option<NonZeroU32>),
     CannotCompare(Pair),
     CannotCheck(Automaton),
+    Episode(Episode),
 }
 
 impl Claim {
     /// Checks a teacher's answer against the question that it answers.
     pub fn from_answer(question: &Question, answer: &answer::Kind) -> Result<Self> {
         match (question, answer) {
-            (Question::Compare(pair), answer::Kind::Preference(vote)) => {
-                Ok(Self::vote(pair.clone(), order(*vote)?))
+            (Question::Compare(pair, sides), answer::Kind::Preference(vote)) => {
+                Ok(Self::vote(pair.clone(), *sides, order(*vote)?))
             }
-            (Question::Compare(_), _) => {
+            (Question::Compare(..), _) => {
                 Err(Error::invalid("a preference question takes left, right, equal or cannot tell"))
             }
             (Question::Check(hypothesis), answer::Kind::Preference(vote)) => match order(*vote)? {
@@ -48,38 +51,33 @@ impl Claim {
         }
     }
 
-    pub fn from_record(record: &proto::AnswerRecord, inputs: &Alphabet) -> Result<Self> {
-        let automaton = |message: &Option<proto::Automaton>| -> Result<Automaton> {
-            Ok(message.as_ref().ok_or_else(|| missing("hypothesis"))?.try_into()?)
-        };
-        match record.kind.as_ref().ok_or_else(|| missing("answer"))? {
+    pub fn from_record(record: &proto::AnswerRecord, inputs: &Alphabet) -> Result<(Self, Sides)> {
+        let claim = match record.kind.as_ref().ok_or_else(|| missing("answer"))? {
             Kind::Preference(vote) => {
-                let (pair, swapped) =
-                    Pair::new(read_word(inputs, &vote.left)?, read_word(inputs, &vote.right)?);
-                let order = order(vote.preference)?;
-                Ok(Self::vote(pair, if swapped { order.map(Ordering::reverse) } else { order }))
+                let (pair, sides) = read_pair(inputs, &vote.left, &vote.right)?;
+                return Ok((Self::vote(pair, sides, order(vote.preference)?), sides));
             }
             Kind::Counterexample(counterexample) => {
                 let word = read_word(inputs, &counterexample.word)?;
-                Ok(Self::Fact(
-                    match counterexample.claim.as_ref().ok_or_else(|| missing("value"))? {
-                        ValueClaim::Value(value) => Fact::Value(word, read_value(value)?),
-                        ValueClaim::NotValue(value) => Fact::NotValue(word, read_value(value)?),
-                    },
-                ))
+                Self::Fact(match counterexample.claim.as_ref().ok_or_else(|| missing("value"))? {
+                    ValueClaim::Value(value) => Fact::Value(word, read_value(value)?),
+                    ValueClaim::NotValue(value) => Fact::NotValue(word, read_value(value)?),
+                })
             }
             Kind::Acceptance(accepted) => {
-                Self::accept(automaton(&accepted.hypothesis)?, accepted.sample)
+                Self::accept(read_automaton(&accepted.hypothesis)?, accepted.sample)?
             }
-            Kind::Pass(pass) => Ok(Self::CannotCheck(automaton(&pass.hypothesis)?)),
-        }
+            Kind::Pass(pass) => Self::CannotCheck(read_automaton(&pass.hypothesis)?),
+            Kind::Episode(episode) => Self::Episode(Episode::read(episode, inputs)?),
+        };
+        Ok((claim, Sides::Sorted))
     }
 
-    pub fn record(&self, inputs: &Alphabet) -> Kind {
+    pub fn record(&self, inputs: &Alphabet, sides: Sides) -> Kind {
         let vote = |pair: &Pair, preference: Preference| {
             Kind::Preference(proto::PreferenceRecord {
-                left: spell(inputs, pair.left()),
-                right: spell(inputs, pair.right()),
+                left: spell(inputs, sides.show(pair).0),
+                right: spell(inputs, sides.show(pair).1),
                 preference: preference.into(),
             })
         };
@@ -88,9 +86,12 @@ impl Claim {
             Kind::Counterexample(proto::CounterexampleRecord { word, claim })
         };
         match self {
-            Self::Fact(Fact::Preference(pair, Ordering::Greater)) => vote(pair, Preference::Left),
-            Self::Fact(Fact::Preference(pair, Ordering::Less)) => vote(pair, Preference::Right),
-            Self::Fact(Fact::Preference(pair, Ordering::Equal)) => vote(pair, Preference::Equal),
+            Self::Fact(Fact::Preference(pair, order)) => match sides.turn(*order) {
+                Ordering::Greater => vote(pair, Preference::Left),
+                Ordering::Less => vote(pair, Preference::Right),
+                Ordering::Equal => vote(pair, Preference::Equal),
+            },
+            Self::Episode(episode) => Kind::Episode(episode.message(inputs)),
             Self::CannotCompare(pair) => vote(pair, Preference::CannotTell),
             Self::Fact(Fact::Value(word, value)) => {
                 counterexample(word, ValueClaim::Value(value.to_string()))
@@ -113,6 +114,7 @@ impl Claim {
         match self.clone() {
             Self::Fact(fact) => Some(Answer::Fact(fact)),
             Self::Accept(hypothesis, tests) => Some(Answer::Accepted(hypothesis, tests)),
+            Self::Episode(episode) => Some(Answer::Episode(episode.run)),
             Self::CannotCompare(_) | Self::CannotCheck(_) => None,
         }
     }
@@ -137,9 +139,9 @@ impl Claim {
         matches!(self, Self::CannotCompare(_) | Self::CannotCheck(_))
     }
 
-    fn vote(pair: Pair, order: Option<Ordering>) -> Self {
+    fn vote(pair: Pair, sides: Sides, order: Option<Ordering>) -> Self {
         match order {
-            Some(order) => Self::Fact(Fact::Preference(pair, order)),
+            Some(order) => Self::Fact(Fact::Preference(pair, sides.turn(order))),
             None => Self::CannotCompare(pair),
         }
     }
@@ -175,22 +177,4 @@ fn refutation(hypothesis: &Automaton, counterexample: &proto::Counterexample) ->
         ));
     }
     Ok(Fact::Value(word, value))
-}
-
-fn read_word(inputs: &Alphabet, word: &Option<proto::Word>) -> Result<Word> {
-    Ok(inputs.word(&word.as_ref().ok_or_else(|| missing("word"))?.symbols)?)
-}
-
-fn read_value(text: &str) -> Result<Value> {
-    storable(parse_value(text)?)
-}
-
-/// The log holds fractions, which can be longer than the decimals that they were read from.
-fn storable(value: Value) -> Result<Value> {
-    within("characters in a number", value.to_string().len(), MAX_NUMBER_LENGTH)?;
-    Ok(value)
-}
-
-fn missing(what: &str) -> Error {
-    Error::Invalid(format!("the {what} is missing"))
 }

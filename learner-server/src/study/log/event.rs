@@ -1,6 +1,8 @@
 //! The stored form of a study's log. Tags are never reused, and fields never change meaning.
 
-use prost::{Message, Oneof};
+use std::collections::BTreeMap;
+
+use prost::{Enumeration, Message, Oneof};
 use quintic::proto;
 
 use crate::error::{Error, Result};
@@ -23,6 +25,8 @@ pub enum Event {
     Learned(Findings),
     #[prost(message, tag = "6")]
     Cancelled(Findings),
+    #[prost(message, tag = "7")]
+    Round(Round),
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -83,6 +87,55 @@ pub struct Findings {
     pub assurance: Option<proto::Assurance>,
     #[prost(message, required, tag = "3")]
     pub work: proto::StrategyStats,
+    #[prost(message, optional, tag = "4")]
+    pub account: Option<proto::Account>,
+    #[prost(btree_map = "string, double", tag = "5")]
+    pub reliability: BTreeMap<String, f64>,
+}
+
+/// One thought of a strategy that works in rounds. Restarts and replicas go on from the last.
+#[derive(Clone, PartialEq, Message)]
+pub struct Round {
+    /// The revision of the log that it saw.
+    #[prost(uint32, tag = "1")]
+    pub revision: u32,
+    #[prost(message, required, tag = "2")]
+    pub demand: Demand,
+    /// Only the strategy reads this.
+    #[prost(bytes, tag = "3")]
+    pub memory: Vec<u8>,
+    #[prost(message, required, tag = "4")]
+    pub findings: Findings,
+    /// It holds only while the log stays at `revision`.
+    #[prost(enumeration = "Outcome", tag = "5")]
+    pub outcome: i32,
+    /// Best first.
+    #[prost(message, repeated, tag = "6")]
+    pub offers: Vec<Offer>,
+}
+
+/// The comparisons that teachers held when a round began, and how many more it was to offer.
+#[derive(Clone, PartialEq, Message)]
+pub struct Demand {
+    #[prost(message, repeated, tag = "1")]
+    pub held: Vec<QuestionId>,
+    #[prost(uint32, tag = "2")]
+    pub wanted: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enumeration)]
+pub enum Outcome {
+    Asking = 0,
+    Learned = 1,
+    Undecided = 2,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct Offer {
+    #[prost(message, required, tag = "1")]
+    pub id: QuestionId,
+    #[prost(message, required, tag = "2")]
+    pub question: proto::Question,
 }
 
 impl Findings {
@@ -101,7 +154,7 @@ struct Page {
 
 #[derive(Clone, Message)]
 struct Entry {
-    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6")]
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7")]
     event: Option<Event>,
 }
 

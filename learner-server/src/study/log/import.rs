@@ -1,18 +1,20 @@
-//! Turns exported answers into events, so that none of them counts twice.
+//! Turns exported answers and episodes into events, so that none of them counts twice.
 
 use prost::Message;
+use quintic::Signature;
 use quintic::proto::AnswerRecord;
-use quintic_engine::Fact;
-use rustc_hash::FxHashSet;
+use quintic_engine::{ConfigError, Fact};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Log;
 use super::ballot::Vote;
 use super::claim::Claim;
+use super::episode::Episode;
 use super::event::{Event, Origin, StoredAnswer};
 use crate::clock::{self, Millis};
 use crate::error::{Error, Result};
 use crate::limits::{check_length, check_name, check_pair_length};
-use crate::study::question::QuestionId;
+use crate::study::question::{QuestionId, Sides};
 
 /// One call's records, and what the earlier of them have come to.
 pub struct Import<'a> {
@@ -22,13 +24,17 @@ pub struct Import<'a> {
     /// The ids of the stored answers that they were copies of.
     originals: FxHashSet<u32>,
     voters: FxHashSet<(QuestionId, String)>,
+    /// The episodes that had an id.
+    named: FxHashMap<QuestionId, Episode>,
+    /// How often each episode without one has come.
+    repeats: FxHashMap<QuestionId, u32>,
 }
 
 impl<'a> Import<'a> {
     /// One event for each record that adds something.
     pub fn events(log: &'a Log, records: &[AnswerRecord], now: Millis) -> Result<Vec<Event>> {
-        let (digests, originals, voters) = Default::default();
-        let mut import = Self { log, now, digests, originals, voters };
+        let (digests, originals, voters, named, repeats) = Default::default();
+        let mut import = Self { log, now, digests, originals, voters, named, repeats };
         let mut events = Vec::new();
         for (number, record) in (1..).zip(records) {
             let at = |error| format!("answer {number} of the {} sent: {error}", records.len());
@@ -48,12 +54,20 @@ impl<'a> Import<'a> {
         check_name("teacher", &record.teacher)?;
         let time = if record.time.is_empty() { self.now } else { clock::parse(&record.time)? };
         let signature = &self.log.signature;
-        let claim = Claim::from_record(record, signature.inputs())?;
-        let mut stored =
-            AnswerRecord { kind: Some(claim.record(signature.inputs())), ..Default::default() };
+        let (claim, seen) = Claim::from_record(record, signature.inputs())?;
+        let sides = if self.log.weighs { seen } else { Sides::Sorted };
+        let kind = Some(claim.record(signature.inputs(), sides));
+        let mut stored = AnswerRecord { kind, ..Default::default() };
         let question = match &claim {
+            Claim::Episode(episode) => {
+                let key = self.new_episode(episode, &stored)?;
+                (stored.teacher, stored.time) = (record.teacher.clone(), clock::format(time));
+                return Ok(
+                    key.map(|key| StoredAnswer::new(stored, key, Origin::Import(key.short())))
+                );
+            }
             Claim::Accept(hypothesis, _) | Claim::CannotCheck(hypothesis) => {
-                if hypothesis.signature() != signature {
+                if !self.suits(hypothesis.signature()) {
                     return Ok(None);
                 }
                 QuestionId::of_hypothesis(&hypothesis.minimise())
@@ -77,14 +91,16 @@ impl<'a> Import<'a> {
         };
         // Each study numbers its answers afresh. Two votes can be alike to the millisecond, so a
         // stored one accounts for one record only.
-        let mut votes = self.log.ballot(question).into_iter().flat_map(|ballot| &ballot.votes);
+        let mut votes = self.log.votes_on(question);
         let known = !self.digests.insert(digest)
             || votes.any(|vote| is_original(vote) && self.originals.insert(vote.id))
             || self.log.vote(record.id).is_ok_and(|(_, own)| is_original(own))
             || self.log.holds(question, Origin::Import(digest));
         let one_vote_each = self.log.voting.distinct_teachers && claim.order().is_some();
         let mut has_voted = || {
+            let is_theirs = |vote: &Vote| *vote.teacher == record.teacher && !vote.retracted;
             self.log.has_had_say(question, &record.teacher, &claim)
+                || (self.log.weighs && self.log.votes_on(question).any(is_theirs))
                 || !self.voters.insert((question, record.teacher.clone()))
         };
         if known || (one_vote_each && has_voted()) {
@@ -92,5 +108,44 @@ impl<'a> Import<'a> {
         }
         stored.time = clock::format(time);
         Ok(Some(StoredAnswer::new(stored, question, Origin::Import(digest))))
+    }
+
+    /// The key to store an episode under, unless it is stored already.
+    ///
+    /// An id names one episode. Like episodes without one are numbered among those of their call.
+    fn new_episode(
+        &mut self,
+        episode: &Episode,
+        content: &AnswerRecord,
+    ) -> Result<Option<QuestionId>> {
+        if !self.log.weighs {
+            return Err(Error::invalid(ConfigError::EpisodesNeedWeigh));
+        }
+        episode.check(&self.log.signature)?;
+        if episode.id.is_empty() {
+            let content = content.encode_to_vec();
+            let repeat = self.repeats.entry(QuestionId::of(&content)).or_default();
+            *repeat += 1;
+            let key = QuestionId::of(&[&content[..], &repeat.to_be_bytes()].concat());
+            return Ok(Some(key).filter(|&key| self.log.ballot(key).is_none()));
+        }
+        // No pair's content starts with this byte, which is not in UTF-8, and nor does a message.
+        let key = QuestionId::of(&[&[0xfd], episode.id.as_bytes()].concat());
+        let is_same = |vote: &Vote| matches!(&vote.claim, Claim::Episode(it) if it == episode);
+        let clash =
+            |whose| Error::Invalid(format!("another episode {whose} has the id {:?}", episode.id));
+        match self.named.insert(key, episode.clone()) {
+            Some(earlier) if earlier == *episode => Ok(None),
+            Some(_) => Err(clash("in the call")),
+            None if self.log.votes_on(key).any(is_same) => Ok(None),
+            None if self.log.standing_votes(key).next().is_some() => Err(clash("in the study")),
+            None => Ok(Some(key)),
+        }
+    }
+
+    fn suits(&self, theirs: &Signature) -> bool {
+        let ours = &self.log.signature;
+        (theirs.inputs(), theirs.valuation()) == (ours.inputs(), ours.valuation())
+            && (self.log.learns_outputs || theirs.outputs() == ours.outputs())
     }
 }

@@ -2,8 +2,10 @@
 
 mod ballot;
 mod claim;
+mod episode;
 mod event;
 pub mod import;
+mod tallies;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,18 +17,30 @@ use rustc_hash::FxHashMap;
 use self::ballot::{Ballot, Tally};
 pub use self::ballot::{Standing, Vote};
 pub use self::claim::Claim;
-pub use self::event::{Event, Findings, Origin, StoredAnswer, decode_page, encode_page};
-use super::question::QuestionId;
+pub use self::event::{Demand, Event, Findings, Offer, Origin, Outcome, Round, StoredAnswer};
+pub use self::event::{decode_page, encode_page};
+use self::tallies::Cost;
+pub use self::tallies::{Agreement, Progress};
+use super::question::{Question, QuestionId};
 use super::settings::Settings;
-use crate::clock::{self, Millis};
+use crate::clock;
 use crate::error::{Error, Result};
 
 pub struct Log {
     signature: Signature,
+    learns_outputs: bool,
     voting: Voting,
+    /// Whether every vote is evidence. No comparison is then settled, and a pair may be asked again.
+    weighs: bool,
     ballots: FxHashMap<QuestionId, Ballot>,
     /// For each answer in order, its ballot and its place there.
     places: Vec<(QuestionId, usize)>,
+    /// For each pair that rounds have asked, the questions that it was asked as.
+    askings: FxHashMap<QuestionId, Vec<QuestionId>>,
+    /// How many answers and retractions there have been.
+    pub revision: u32,
+    /// The revision after the last import.
+    pub last_import: u32,
     pub teachers: BTreeMap<Arc<str>, Agreement>,
     pub cost: Cost,
     /// One point for each question asked.
@@ -53,40 +67,18 @@ pub enum Effect {
     Overturned,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Agreement {
-    pub answers: u32,
-    pub settled_votes: u32,
-    pub agreeing_votes: u32,
-}
-
-#[derive(Default)]
-pub struct Cost {
-    pub preference_queries: u32,
-    pub equivalence_queries: u32,
-    pub imported_answers: u32,
-    pub letters: u64,
-    pub longest_word: u32,
-}
-
-/// Where a study stood when a question got its first answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Progress {
-    /// Milliseconds since the Unix epoch.
-    pub time: Millis,
-    /// Distinct questions answered so far.
-    pub questions: u32,
-    /// The states of the latest hypothesis, or 0 before the first.
-    pub states: u32,
-}
-
 impl Log {
     pub fn new(settings: &Settings) -> Self {
         Self {
             signature: settings.signature().clone(),
+            learns_outputs: settings.config.learns_outputs,
             voting: settings.voting(),
+            weighs: settings.weighs(),
             ballots: FxHashMap::default(),
             places: Vec::new(),
+            askings: FxHashMap::default(),
+            revision: 0,
+            last_import: 0,
             teachers: BTreeMap::new(),
             cost: Cost::default(),
             history: Vec::new(),
@@ -94,32 +86,49 @@ impl Log {
     }
 
     pub fn add(&mut self, answer: &StoredAnswer) -> Result<Change> {
-        let claim = Claim::from_record(&answer.record, self.signature.inputs())?;
+        let (claim, sides) = Claim::from_record(&answer.record, self.signature.inputs())?;
         let time = clock::parse(&answer.record.time)?;
         let (question, origin) = (answer.question, answer.origin());
+        self.revision += 1;
         if origin.is_import() {
-            self.cost.imported_answers += 1;
+            self.last_import = self.revision;
+            self.cost.imported_answers += u32::from(!matches!(claim, Claim::Episode(_)));
         } else if !self.was_asked(question) {
             self.cost.count_question(&claim);
             self.history.push(Progress { time, questions: self.asked(), states: answer.states });
+            if let Some(pair) = claim.pair().filter(|_| self.weighs) {
+                let pair = QuestionId::of_pair(pair, self.signature.inputs());
+                self.askings.entry(pair).or_default().push(question);
+            }
         }
         let teacher = self.intern(&answer.record.teacher);
-        self.places.push((question, self.ballot(question).map_or(0, |ballot| ballot.votes.len())));
+        let (place, round) = self.ballot(question).map_or((0, 0), |it| (it.votes.len(), it.round));
+        self.places.push((question, place));
         let id = self.answers();
+        let vote = Vote { id, teacher, claim, sides, origin, time, round, retracted: false };
+        let push = |ballot: &mut Ballot| {
+            // Most questions get one vote, and a vector would make room for four.
+            ballot.votes.reserve_exact(usize::from(place == 0));
+            ballot.votes.push(vote);
+        };
+        if self.weighs {
+            push(self.ballots.entry(question).or_default());
+            return Ok(self.count_evidence(question, place));
+        }
         let settles = !origin.is_import() && self.verdict(question).is_none();
         let if_new = if settles { Effect::Settled } else { Effect::Revised };
-        Ok(self.amend(question, [Effect::Added, if_new], |ballot| {
-            let round = ballot.round;
-            // Most questions get one vote, and a vector would make room for four.
-            ballot.votes.reserve_exact(1);
-            ballot.votes.push(Vote { id, teacher, claim, origin, time, round, retracted: false });
-        }))
+        Ok(self.amend(question, [Effect::Added, if_new], push))
     }
 
     pub fn retract(&mut self, id: u32) -> Result<Change> {
         let (question, place) = self.locate(id)?;
-        let effects = [Effect::Withdrawn, Effect::Overturned];
-        Ok(self.amend(question, effects, |ballot| ballot.votes[place].retracted = true))
+        self.revision += 1;
+        let retract = |ballot: &mut Ballot| ballot.votes[place].retracted = true;
+        if self.weighs {
+            retract(self.ballots.entry(question).or_default());
+            return Ok(self.count_evidence(question, place));
+        }
+        Ok(self.amend(question, [Effect::Withdrawn, Effect::Overturned], retract))
     }
 
     pub fn reopen(&mut self, question: QuestionId) -> Change {
@@ -128,6 +137,19 @@ impl Log {
 
     pub fn standing_votes(&self, question: QuestionId) -> impl Iterator<Item = &Vote> {
         self.ballot(question).into_iter().flat_map(Ballot::standing_votes)
+    }
+
+    /// The vote that closes a question of a round. Only a hypothesis can be passed on to others.
+    pub fn closing_vote(&self, question: QuestionId) -> Option<&Vote> {
+        self.standing_votes(question).find(|vote| !matches!(vote.claim, Claim::CannotCheck(_)))
+    }
+
+    /// Whether a teacher should not get a question of a round.
+    pub fn bars(&self, teacher: &str, id: QuestionId, question: &Question) -> bool {
+        let has_voted = |vote: &Vote| !vote.retracted && *vote.teacher == *teacher;
+        self.standing_votes(id).any(has_voted)
+            || (self.voting.distinct_teachers
+                && self.votes_on(question.id(self.signature.inputs())).any(has_voted))
     }
 
     pub fn verdict(&self, question: QuestionId) -> Option<&Vote> {
@@ -211,13 +233,19 @@ impl Log {
             time: clock::format(vote.time),
             retracted: vote.retracted,
             superseded: vote.round < self.ballots[&question].round,
-            kind: Some(vote.claim.record(self.signature.inputs())),
+            kind: Some(vote.claim.record(self.signature.inputs(), vote.sides)),
             ..Default::default()
         }
     }
 
     fn ballot(&self, question: QuestionId) -> Option<&Ballot> {
         self.ballots.get(&question)
+    }
+
+    /// Every vote on a question, however often rounds have asked it.
+    fn votes_on(&self, question: QuestionId) -> impl Iterator<Item = &Vote> {
+        let askings = self.askings.get(&question).into_iter().flatten().copied();
+        askings.chain([question]).filter_map(|id| self.ballot(id)).flat_map(|it| &it.votes)
     }
 
     fn locate(&self, id: u32) -> Result<(QuestionId, usize)> {
@@ -230,6 +258,23 @@ impl Log {
             Some((name, _)) => name.clone(),
             None => teacher.into(),
         }
+    }
+
+    /// Counts in a vote that has just been added, or counts out one that has just been retracted.
+    fn count_evidence(&mut self, question: QuestionId, place: usize) -> Change {
+        let vote = &self.ballots[&question].votes[place];
+        let (sign, effect) =
+            if vote.retracted { (-1, Effect::Withdrawn) } else { (1, Effect::Added) };
+        let count = if matches!(vote.claim, Claim::Episode(_)) {
+            self.cost.retracted_episodes += u32::from(vote.retracted);
+            &mut self.cost.episodes
+        } else {
+            let teacher = self.teachers.entry(vote.teacher.clone()).or_default();
+            teacher.revision = self.revision;
+            &mut teacher.answers
+        };
+        *count = count.saturating_add_signed(sign);
+        Change { question, effect }
     }
 
     /// Changes a ballot, and keeps agreement in step by counting the ballot out and in again.
@@ -260,19 +305,5 @@ impl Log {
         let before = count(ballot, -1);
         change(ballot);
         Change { question, effect: effects[usize::from(count(ballot, 1) != before)] }
-    }
-}
-
-impl Cost {
-    fn count_question(&mut self, claim: &Claim) {
-        let Some(pair) = claim.pair() else {
-            self.equivalence_queries += 1;
-            return;
-        };
-        self.preference_queries += 1;
-        for word in [pair.left(), pair.right()] {
-            self.letters += word.len() as u64;
-            self.longest_word = self.longest_word.max(word.len() as u32);
-        }
     }
 }

@@ -16,7 +16,7 @@ pub fn read(message: &mut StudySettings, config: &mut Config) -> Result<()> {
     if let Some(word) = message.good.iter().find(|word| message.bad.contains(word)) {
         return Err(Error::Invalid(format!("{:?} is both a good and a bad word", word.symbols)));
     }
-    let guess = message.start_from.as_ref().map(|guess| restate(guess, signature)).transpose();
+    let guess = message.start_from.as_ref().map(|guess| restate(guess, config)).transpose();
     config.start_from = guess.map_err(|it| Error::Invalid(format!("the first guess: {it}")))?;
     message.start_from = config.start_from.as_ref().map(Into::into);
     Ok(())
@@ -35,8 +35,14 @@ fn words(kind: &str, words: &[proto::Word], signature: &Signature) -> Result<Vec
 }
 
 /// The guess over the study's signature. It is only a guess, so a label may move to the nearest output.
-fn restate(guess: &proto::Automaton, signature: &Signature) -> Result<Automaton> {
+fn restate(guess: &proto::Automaton, config: &Config) -> Result<Automaton> {
     let guess = Automaton::try_from(guess)?;
+    let mut signature = config.signature.clone();
+    if config.learns_outputs {
+        let outputs = guess.signature().outputs().to_vec();
+        signature =
+            Signature::new(signature.inputs().clone(), outputs, signature.valuation().clone())?;
+    }
     let (ours, its) = (signature.inputs(), guess.signature().inputs());
     ours.word(its.names())?;
     if let Some(missing) = ours.names().iter().find(|name| its.word([name]).is_err()) {

@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 use crate::limits::{MAX_AUDIT_TESTS, MAX_DESCRIPTION_BYTES, MAX_LEAD, within};
 
 const DEFAULT_MAX_QUESTIONS: u32 = 1_000_000;
+/// People answer these, and `weigh` needs far fewer for any task that suits it.
+const DEFAULT_MAX_WEIGHED_QUESTIONS: u32 = 1000;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -22,19 +24,26 @@ pub struct Settings {
 impl Settings {
     pub fn new(mut message: StudySettings) -> Result<Self> {
         within("outputs", message.outputs.len(), MAX_OUTPUTS)?;
+        let learns_outputs = message.outputs.is_empty();
+        if learns_outputs {
+            // A signature needs an output, and every valuation allows 1.
+            message.outputs.push(message.initial_label.clone().unwrap_or("1".into()));
+        }
         let signature = Signature::try_from(&message)?;
         for input in &message.inputs {
             within("bytes in a description", input.description.len(), MAX_DESCRIPTION_BYTES)?;
         }
         within("bytes of instructions", message.instructions.len(), MAX_DESCRIPTION_BYTES)?;
-        message.outputs = signature.outputs().iter().map(ToString::to_string).collect();
+        let declared = signature.outputs().iter().filter(|_| !learns_outputs);
+        message.outputs = declared.map(ToString::to_string).collect();
         message.valuation = Some(signature.valuation().into());
 
         let voting = message.voting.get_or_insert_default();
         within("votes of lead", voting.lead as usize, MAX_LEAD)?;
         voting.lead = voting.lead.max(1);
 
-        let mut config = Config::new(signature);
+        let episodes_only = message.episodes_only;
+        let mut config = Config { learns_outputs, episodes_only, ..Config::new(signature) };
         if let Some(text) = &mut message.initial_label {
             let value = parse_value(text)?;
             config.initial_label = Some(config.signature.label(&value)?);
@@ -47,7 +56,10 @@ impl Settings {
         config.validate().map_err(Error::invalid)?;
 
         let requested = message.budgets.replace(proto::Budgets {
-            max_questions: DEFAULT_MAX_QUESTIONS,
+            max_questions: match config.strategy {
+                Strategy::Weigh => DEFAULT_MAX_WEIGHED_QUESTIONS,
+                _ => DEFAULT_MAX_QUESTIONS,
+            },
             max_states: config.budgets.max_states as u32,
             max_solver_work: config.budgets.max_solver_work,
         });
@@ -58,6 +70,11 @@ impl Settings {
 
     pub fn signature(&self) -> &Signature {
         &self.config.signature
+    }
+
+    /// Whether every vote is evidence, in place of counting towards a verdict.
+    pub fn weighs(&self) -> bool {
+        self.config.strategy == Strategy::Weigh
     }
 
     pub fn voting(&self) -> proto::Voting {
@@ -98,6 +115,7 @@ impl Settings {
             ("good or bad words", (&own.good, &own.bad) != (&other.good, &other.bad)),
             ("first guess", own.start_from != other.start_from),
             ("strategy", (own.strategy, own.quintic) != (other.strategy, other.quintic)),
+            ("choice of episodes only", own.episodes_only != other.episodes_only),
             ("equivalence", own.equivalence != other.equivalence),
             ("audit tests", own.audit_tests != other.audit_tests),
             ("voting", own.voting != other.voting),
@@ -134,6 +152,10 @@ fn strategy(message: &mut StudySettings) -> Result<Strategy> {
             ));
         }
         (proto::Strategy::Remap, false) => (Strategy::Remap, proto::Strategy::Remap),
+        (proto::Strategy::Weigh, false) => (Strategy::Weigh, proto::Strategy::Weigh),
+        (proto::Strategy::Unspecified, false) if message.episodes_only => {
+            (Strategy::Weigh, proto::Strategy::Weigh)
+        }
         (proto::Strategy::Sift | proto::Strategy::Unspecified, false) => {
             (Strategy::Sift, proto::Strategy::Sift)
         }
@@ -144,8 +166,14 @@ fn strategy(message: &mut StudySettings) -> Result<Strategy> {
 
 fn equivalence(message: &mut StudySettings) -> Result<Equivalence> {
     within("audit tests", message.audit_tests as usize, MAX_AUDIT_TESTS)?;
-    if known::<proto::Equivalence>("equivalence", message.equivalence)? == proto::Equivalence::Audit
-    {
+    let chosen = known::<proto::Equivalence>("equivalence", message.equivalence)?;
+    if message.strategy() == proto::Strategy::Weigh && chosen != proto::Equivalence::Teacher {
+        // Its closing check takes the audit's place, and chooses its own length.
+        message.set_equivalence(proto::Equivalence::Audit);
+        message.audit_tests = 0;
+        return Ok(Equivalence::Audit { tests: 0 });
+    }
+    if chosen == proto::Equivalence::Audit {
         let tests = or_if_zero(message.audit_tests as usize, Equivalence::DEFAULT_AUDIT_TESTS);
         message.audit_tests = tests as u32;
         return Ok(Equivalence::Audit { tests });

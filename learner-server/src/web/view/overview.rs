@@ -1,5 +1,5 @@
 use quintic::Valuation;
-use quintic::proto::{Budgets, Stats, Study, StudySettings, StudyState, TeacherReport};
+use quintic::proto::{Budgets, Stats, Strategy, Study, StudySettings, StudyState, TeacherReport};
 use quintic_teacher::cli::report::{self, count};
 
 use crate::web::page::query;
@@ -51,6 +51,10 @@ impl Overview {
             "!" => "bad",
             _ => "calm",
         }
+    }
+
+    pub fn weighs(&self) -> bool {
+        self.settings.strategy() == Strategy::Weigh
     }
 
     pub fn has_ended(&self) -> bool {

@@ -83,12 +83,20 @@ impl Prompt {
 
     pub fn render(self, it: Overview) -> Result<String, Error> {
         Ok(match self {
+            Self::Idle(Idle::NeedsOthers)
+                if it.settings.episodes_only && it.stats.episodes == 0 =>
+            {
+                render(&IdleView { it, why: Idle::Paused })
+            }
             Self::Idle(why) => render(&IdleView { it, why }),
             Self::Ask(question) => match question.kind {
                 Some(Kind::Preference(question)) => {
-                    // People favour one side, and the strategy's order has a pattern.
+                    // People favour one side, and the strategy's order has a pattern. But
+                    // `weigh` chooses the sides itself, and measures each teacher's leaning.
                     let mut sides = sides(question);
-                    sides.rotate_left(rand::random_range(0..2));
+                    if !it.weighs() {
+                        sides.rotate_left(rand::random_range(0..2));
+                    }
                     render(&PreferenceView { it, sides })
                 }
                 Some(Kind::Equivalence(question)) => {

@@ -1,5 +1,6 @@
 //! Real servers, databases and teachers for the tests and benchmarks.
 
+mod episodes;
 mod postgres;
 mod process;
 mod remote;
@@ -18,6 +19,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tonic::{Code, Status};
 
+pub use self::episodes::*;
 pub use self::postgres::Postgres;
 pub use self::process::{BINARY, Process};
 pub use self::remote::{Lesson, Remote};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use quintic::proto::{self, Preference, answer, question};
-use quintic::{Alphabet, Automaton, Search, Signature, Valuation, Value};
+use quintic::{Alphabet, Automaton, Search, Signature, State, Valuation, Value};
 
 /// A random automaton over the inputs a, b and c and the outputs 0, 1 and 2, under sum.
 pub fn random_target(states: usize, seed: u64) -> Automaton {
@@ -27,6 +27,23 @@ pub fn settings_for(target: &Automaton) -> proto::StudySettings {
         outputs: message.outputs,
         valuation: message.valuation,
         ..Default::default()
+    }
+}
+
+/// Pays 1 for the first b after an a.
+pub fn errand() -> Automaton {
+    let states = [(0, [1, 0, 0]), (0, [1, 2, 1]), (1, [3, 3, 3]), (0, [3, 3, 3])];
+    let states = states.map(|(label, next)| State::new(label, next.into()));
+    Automaton::new(random_target(1, 0).signature().clone(), 0, states.into()).unwrap()
+}
+
+/// A `weigh` study of the errand, with one example.
+pub fn weighing() -> proto::StudySettings {
+    proto::StudySettings {
+        strategy: proto::Strategy::Weigh.into(),
+        outputs: vec!["0".into(), "1".into()],
+        good: vec![proto::Word { symbols: vec!["a".into(), "b".into()] }],
+        ..settings_for(&errand())
     }
 }
 

@@ -5,22 +5,27 @@ and call `learn`. Gymnasium environments go in `quintic_teacher.gym.Environment`
 """
 
 from ._automaton import Automaton, RewardFunction, State
+from ._episodes import Episode, Preference
 from ._errors import NondeterminismError, QuinticError, RewardError, ServerError
 from ._learn import learn
-from ._result import Assurance, Result, StudyStopped
+from ._result import Account, Assurance, Result, StudyStopped
 from ._rewards import Rewards
 from ._sampling import Sampling
 from ._server import Server
 from ._study import Study
 from ._teacher import Comparisons
 from ._totals import Totals
+from ._upload import add_episodes
 from ._valuation import Valuation
 
 __all__ = [
+    "Account",
     "Assurance",
     "Automaton",
     "Comparisons",
+    "Episode",
     "NondeterminismError",
+    "Preference",
     "QuinticError",
     "Result",
     "RewardError",
@@ -34,5 +39,6 @@ __all__ = [
     "StudyStopped",
     "Totals",
     "Valuation",
+    "add_episodes",
     "learn",
 ]

@@ -141,3 +141,15 @@ def read_automaton(message: pb.Automaton) -> Automaton:
         tuple(states),
         message.initial_state,
     )
+
+
+def automaton_message(automaton: Automaton) -> pb.Automaton:
+    return pb.Automaton(
+        valuation=valuation_message(automaton.valuation),
+        inputs=automaton.inputs,
+        outputs=map(str, automaton.outputs),
+        initial_state=automaton.initial,
+        states=[
+            pb.State(name=it.name, label=str(it.label), next=it.next) for it in automaton.states
+        ],
+    )

@@ -6,6 +6,7 @@ thread here reads the stream and another keeps the leases alive, however long an
 
 import queue
 import threading
+from collections.abc import Iterator
 from typing import TypeVar
 
 import grpc
@@ -18,6 +19,7 @@ from ._server import Server
 _SERVICE = "/quintic.v1.LearnerService"
 _RENEWALS_PER_LEASE = 3
 _CALL_SECONDS = 10
+_UPLOAD_SECONDS = 600
 _PASSING = (
     grpc.StatusCode.ABORTED,
     grpc.StatusCode.CANCELLED,
@@ -61,6 +63,15 @@ class Connection:
         call = self._channel.unary_unary(f"{_SERVICE}/{method}", _serialize, response.FromString)
         try:
             return call(request, timeout=_CALL_SECONDS, metadata=self._metadata)
+        except grpc.RpcError as error:
+            raise self._failure(error) from None
+
+    def upload(self, parts: Iterator[pb.UploadAnswersRequest]) -> pb.ImportAnswersResponse:
+        call = self._channel.stream_unary(
+            f"{_SERVICE}/UploadAnswers", _serialize, pb.ImportAnswersResponse.FromString
+        )
+        try:
+            return call(parts, timeout=_UPLOAD_SECONDS, metadata=self._metadata)
         except grpc.RpcError as error:
             raise self._failure(error) from None
 

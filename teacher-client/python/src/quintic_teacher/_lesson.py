@@ -8,12 +8,14 @@ import grpc
 from . import _proto as pb
 from ._automaton import read_automaton
 from ._connection import Connection, Refused
+from ._episodes import read_episodes, records
 from ._errors import ServerError, printable
 from ._numbers import spell
 from ._progress import Progress
 from ._simulator import Simulator
 from ._study import Signature, Study, read_signature, settings_message
 from ._teacher import Teacher
+from ._upload import upload
 
 log = logging.getLogger("quintic_teacher")
 
@@ -34,8 +36,11 @@ class Lesson:
             capacity=teacher.capacity,
         )
         self._settings = None
+        self._records: list[pb.AnswerRecord] = []
         if isinstance(study, Study):
-            self._settings = settings_message(study, audit=compares_only)
+            episodes = [] if study.episodes is None else read_episodes(study.episodes)
+            self._settings = settings_message(study, episodes, compares_only=compares_only)
+            self._records = records(episodes, study.preferences, name)
         self._teacher = teacher
         self._unacknowledged: dict[str, pb.Answer] = {}
         self._blockage = ""
@@ -77,9 +82,15 @@ class Lesson:
             if settings.budgets.max_questions > study.settings.budgets.max_questions:
                 update = pb.UpdateStudyRequest(name=study.name, budgets=settings.budgets)
                 connection.call("UpdateStudy", update, pb.UpdateStudyResponse)
+            if self._records:
+                upload(connection, study.name, self._records)
         except Refused as refusal:
             # A teacher's token may join a study that it may not create.
-            if refusal.code == grpc.StatusCode.ALREADY_EXISTS:
+            if self._records and refusal.code == grpc.StatusCode.PERMISSION_DENIED:
+                log.warning("joining %r without adding the episodes: %s", request.name, refusal)
+            elif self._records:
+                raise
+            elif refusal.code == grpc.StatusCode.ALREADY_EXISTS:
                 log.warning("joining %r with the settings it has: %s", request.name, refusal)
             elif refusal.code != grpc.StatusCode.PERMISSION_DENIED:
                 raise

@@ -51,7 +51,7 @@ def measured(number: object, word: Sequence[str]) -> Fraction:
 
 
 class Outputs:
-    """The declared outputs, to which rewards snap."""
+    """The declared outputs, to which rewards snap. With none, they snap to simple fractions."""
 
     def __init__(self, outputs: Sequence[Fraction], tolerance: float) -> None:
         self._outputs = outputs
@@ -74,6 +74,8 @@ class Outputs:
 
     def _nearest(self, reward: object, word: Sequence[str]) -> Fraction:
         found = measured(reward, word)
+        if not self._outputs:
+            return self._simplest(found)
         nearest = min(self._outputs, key=lambda output: abs(output - found))
         if not self.is_near(found, nearest):
             raise RewardError(
@@ -82,3 +84,7 @@ class Outputs:
                 "add it to the study's outputs, or raise the tolerance"
             )
         return nearest
+
+    def _simplest(self, found: Fraction) -> Fraction:
+        fractions = (found.limit_denominator(2**bits) for bits in range(64))
+        return next((it for it in fractions if self.is_near(found, it)), found)

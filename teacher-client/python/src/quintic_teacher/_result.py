@@ -1,11 +1,12 @@
 """How a study ends."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 
 from google.protobuf import text_format
 
 from . import _proto as pb
-from ._automaton import Automaton, read_automaton
+from ._automaton import Automaton, Word, read_automaton
 from ._errors import QuinticError, printable
 
 _METHODS = {
@@ -45,6 +46,25 @@ class Assurance:
 
 
 @dataclass(frozen=True)
+class Account:
+    """What the evidence says of an automaton that "weigh" found."""
+
+    predicted: int
+    """The answers that it predicted, among the `unseen` ones of the closing check."""
+    unseen: int
+    reliability: Mapping[str, float] = field(hash=False)
+    """Each teacher's, from 0 (no better than guessing) to 1."""
+    uncovered: tuple[tuple[int, str], ...]
+    """The transitions that no evidence passes, by state and symbol."""
+    rival: Automaton | None
+    """The next best explanation, `odds` times less likely. It values `rival_word` differently."""
+    rival_word: Word | None
+    odds: float | None
+    doubt: str
+    """Why the automaton is not the result, and what would help. It is empty once learned."""
+
+
+@dataclass(frozen=True)
 class Result(Automaton):
     """A learned automaton, with what it cost and how it was checked."""
 
@@ -52,21 +72,30 @@ class Result(Automaton):
     assurance: Assurance
     preference_queries: int
     equivalence_queries: int
+    account: Account | None = None
 
     def __str__(self) -> str:
         states = "state" if len(self.states) == 1 else "states"
         queries = "query" if self.equivalence_queries == 1 else "queries"
+        checked = str(self.assurance)
+        if self.account and self.assurance.error_bound == 1:
+            checked = (
+                f"which predicted {self.account.predicted} of {self.account.unseen} unseen "
+                "answers; that gives no bound on its error"
+            )
         return (
             f"{len(self.states)} {states} from {self.preference_queries} preference and "
-            f"{self.equivalence_queries} equivalence {queries}, {self.assurance}"
+            f"{self.equivalence_queries} equivalence {queries}, {checked}"
         )
 
 
 class StudyStopped(QuinticError):
     """The study stopped unlearned, and `best` is its latest hypothesis if it has one.
 
-    `state` is "contradictory", "budget-spent", "cancelled" or "failed".
+    `state` is "contradictory", "budget-spent", "undecided", "cancelled" or "failed".
     """
+
+    account: Account | None = None
 
     def __init__(self, message: str, state: str, best: Automaton | None) -> None:
         super().__init__(message, state, best)
@@ -81,11 +110,17 @@ def conclude(study: pb.Study) -> Result:
     """The result of a study that has ended. Raises `StudyStopped` if there is none."""
     automaton = read_automaton(study.automaton) if study.HasField("automaton") else None
     if study.state != pb.STUDY_STATE_LEARNED or automaton is None:
-        state = _plain(pb.StudyState.Name(study.state), "STUDY_STATE_")
+        state = (
+            "undecided"
+            if study.undecided
+            else _plain(pb.StudyState.Name(study.state), "STUDY_STATE_")
+        )
         lines = [f"the study {study.name!r} stopped ({state}): {study.reason}"]
         for answer in study.conflict:
             lines.append("  " + text_format.MessageToString(answer, as_one_line=True, as_utf8=True))
-        raise StudyStopped("\n".join(map(printable, lines)), state, automaton)
+        stopped = StudyStopped("\n".join(map(printable, lines)), state, automaton)
+        stopped.account = _account(study)
+        raise stopped
     checked = study.assurance
     method = _METHODS.get(checked.method, "unknown")
     bounded = method == "exact" or (checked.tests > 0 and checked.error_bound > 0)
@@ -104,6 +139,25 @@ def conclude(study: pb.Study) -> Result:
         ),
         preference_queries=study.stats.preference_queries,
         equivalence_queries=study.stats.equivalence_queries,
+        account=_account(study),
+    )
+
+
+def _account(study: pb.Study) -> Account | None:
+    if not study.HasField("account"):
+        return None
+    account, has_rival = study.account, study.account.HasField("rival")
+    return Account(
+        predicted=account.prediction.right,
+        unseen=account.prediction.answers,
+        reliability={
+            it.name: it.reliability for it in study.teachers if it.HasField("reliability")
+        },
+        uncovered=tuple((it.state, it.input) for it in account.uncovered),
+        rival=read_automaton(account.rival.automaton) if has_rival else None,
+        rival_word=tuple(account.rival.word.symbols) if has_rival else None,
+        odds=account.rival.odds if has_rival else None,
+        doubt=account.doubt,
     )
 
 

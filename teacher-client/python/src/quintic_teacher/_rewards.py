@@ -15,7 +15,7 @@ from ._simulator import Simulator
 from ._valuation import neutral_label
 
 
-class Episode(NamedTuple):
+class Rollout(NamedTuple):
     """What running a word gave, before its rewards are snapped."""
 
     rewards: Sequence[SupportsFloat]
@@ -29,7 +29,7 @@ class StepwiseSimulator(Simulator):
     _stepwise = True
 
     @abstractmethod
-    def _play(self, word: Word) -> Episode:
+    def _play(self, word: Word) -> Rollout:
         """Runs a word from the start."""
 
     def _start_afresh(self) -> None:
@@ -102,7 +102,7 @@ class Rewards(StepwiseSimulator):
         super().__init__(tolerance, sampling)
         self._rollout = rollout
 
-    def _play(self, word: Word) -> Episode:
+    def _play(self, word: Word) -> Rollout:
         result = self._rollout(word)
         if not isinstance(result, Iterable):
             raise RewardError(
@@ -112,4 +112,4 @@ class Rewards(StepwiseSimulator):
         rewards = list(itertools.islice(result, len(word) + 1))
         if len(rewards) > len(word):
             raise RewardError(f"running {list(word)} gave more rewards than it has steps")
-        return Episode(rewards, ended=len(rewards) < len(word))
+        return Rollout(rewards, ended=len(rewards) < len(word))

@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from . import _proto as pb
+from ._automaton import Automaton, automaton_message
+from ._episodes import Episodes, Preference
 from ._numbers import Number, exact
 from ._valuation import Kind, Valuation, neutral_label, read_valuation, valuation_message
 
@@ -15,22 +17,36 @@ class Study:
     """One learning job. A setting that is left out takes the server's default."""
 
     name: str
-    inputs: Sequence[str] | Mapping[str, str]
-    """The symbols, or each symbol with a description for people."""
-    outputs: Sequence[Number]
-    """Everything that one step can pay. The initial label is added if it is missing."""
+    inputs: Sequence[str] | Mapping[str, str] = ()
+    """The symbols, or each with a description for people. By default, the events of `episodes`."""
+    outputs: Sequence[Number] = ()
+    """Everything that one step can pay. The initial label is added if it is missing.
+
+    With none, the strategy is "weigh", which learns them too.
+    """
     _: KW_ONLY
     valuation: Kind = "sum"
     gamma: Number | None = None
     initial_label: Number | None = None
     """The value of the empty word: by default 0, or 1 for a product. Classification learns it."""
-    strategy: Literal["sift", "quintic", "remap"] | None = None
+    strategy: Literal["sift", "quintic", "remap", "weigh"] | None = None
     lead: int | None = None
     """The votes by which one answer must lead before a preference is settled."""
     max_questions: int | None = None
     audit_tests: int | None = None
     """With `Comparisons`, how many in a row a hypothesis must predict."""
     seed: int = 0
+    equivalence: Literal["teacher", "audit"] | None = None
+    """Who checks hypotheses: by default the teacher if it can, but under "weigh" the server."""
+    good: Sequence[Sequence[str]] = ()
+    """Words that are better than doing nothing. A string is split at its spaces."""
+    bad: Sequence[Sequence[str]] = ()
+    start_from: Automaton | None = None
+    """A first guess, which is not trusted."""
+    episodes: Episodes | None = None
+    """Chooses "weigh", which then compares only stored episodes. More can be added at any time."""
+    preferences: Sequence[Preference] = ()
+    """Comparisons of `episodes` that have been made already."""
 
 
 class Signature(NamedTuple):
@@ -42,25 +58,37 @@ class Signature(NamedTuple):
     initial_label: Fraction | None
 
 
-def settings_message(study: Study, *, audit: bool) -> pb.StudySettings:
+def settings_message(
+    study: Study, episodes: Sequence[pb.Episode], *, compares_only: bool
+) -> pb.StudySettings:
     valuation = Valuation(study.valuation, None if study.gamma is None else exact(study.gamma))
     outputs = [exact(output) for output in study.outputs]
     initial = (
         neutral_label(valuation) if study.initial_label is None else exact(study.initial_label)
     )
-    if initial is not None and initial not in outputs:
+    if outputs and initial is not None and initial not in outputs:
         outputs.append(initial)
+    weighs = study.episodes is not None or not outputs
+    strategy = study.strategy or ("weigh" if weighs else None)
+    equivalence = study.equivalence or (
+        "audit" if compares_only or strategy == "weigh" else "teacher"
+    )
+    events = sorted({event for episode in episodes for event in episode.events})
     return pb.StudySettings(
-        inputs=_inputs(study.inputs),
+        inputs=_inputs(study.inputs if len(study.inputs) else events),
         outputs=map(str, sorted(outputs)),
         valuation=valuation_message(valuation),
         initial_label=None if initial is None else str(initial),
-        strategy=f"STRATEGY_{study.strategy.upper()}" if study.strategy else None,
-        equivalence=pb.EQUIVALENCE_AUDIT if audit else pb.EQUIVALENCE_TEACHER,
+        strategy=f"STRATEGY_{strategy.upper()}" if strategy else None,
+        equivalence=f"EQUIVALENCE_{equivalence.upper()}",
         budgets=pb.Budgets(max_questions=study.max_questions),
         voting=pb.Voting(lead=study.lead),
         seed=study.seed,
         audit_tests=study.audit_tests,
+        good=_words(study.good),
+        bad=_words(study.bad),
+        start_from=automaton_message(study.start_from) if study.start_from else None,
+        episodes_only=study.episodes is not None,
     )
 
 
@@ -78,3 +106,9 @@ def _inputs(inputs: Sequence[str] | Mapping[str, str]) -> Iterable[pb.Input]:
         raise TypeError(f"inputs must be a list of strings, and are {inputs!r}")
     descriptions = inputs if isinstance(inputs, Mapping) else {}
     return [pb.Input(name=name, description=descriptions.get(name)) for name in inputs]
+
+
+def _words(words: Sequence[Sequence[str]]) -> list[pb.Word]:
+    if isinstance(words, str):
+        raise TypeError(f"good and bad must be lists of words, such as [{words!r}]")
+    return [pb.Word(symbols=word.split() if isinstance(word, str) else word) for word in words]

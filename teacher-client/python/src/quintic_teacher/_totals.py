@@ -81,7 +81,7 @@ class Totals(Simulator):
         else:
             weight = (valuation.gamma or Fraction(1)) ** len(word)
             blur = Fraction(math.ulp(after)) / weight if self._rounded and weight < 1 else 0
-            largest = max(map(abs, self._signature.outputs))
+            largest = max(map(abs, self._signature.outputs), default=Fraction(1))
             if self._outputs.is_near(largest + blur, largest):
                 return (after - before) / weight
         raise RewardError(

@@ -9,7 +9,7 @@ import numpy
 from ._automaton import Word
 from ._errors import QuinticError
 from ._numbers import DEFAULT_TOLERANCE
-from ._rewards import Episode, StepwiseSimulator
+from ._rewards import Rollout, StepwiseSimulator
 from ._sampling import Sampler, Sampling
 
 __all__ = ["Environment"]
@@ -60,7 +60,7 @@ class Environment(StepwiseSimulator):
             raise QuinticError(f"the study's inputs {unknown} are not among {list(self.inputs)}")
         super()._start_afresh()
 
-    def _play(self, word: Word) -> Episode:
+    def _play(self, word: Word) -> Rollout:
         observation, _ = self._env.reset(seed=self._seed)
         # The seed is to fix the start. If it fixed the steps too, chance would pass for structure.
         self._env.np_random = self._dice
@@ -71,7 +71,7 @@ class Environment(StepwiseSimulator):
             seen.append(self._key(observation))
             if terminated:
                 break
-        return Episode(rewards, bool(terminated), tuple(seen) if self._use_observations else ())
+        return Rollout(rewards, bool(terminated), tuple(seen) if self._use_observations else ())
 
     def _leads(self, sampler: Sampler) -> Iterator[Word]:
         if self._use_observations:

@@ -23,9 +23,9 @@ pub struct Args {
 
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let Args { mut join, signature } = args;
-    let settings = signature.settings(&join.study)?;
+    let study = signature.new_study(&join.study)?;
     join.name = join.name.or(std::env::var("USER").ok().filter(|user| !user.is_empty()));
     join.name_or_unique("person");
     join.hold_seconds.get_or_insert(HOLD_SECONDS);
-    join.teach(Person, settings, Progress::hidden()).await
+    join.teach(Person::default(), study, Progress::hidden()).await
 }

@@ -3,16 +3,21 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead};
 
 use quintic::format::{self, printable};
-use quintic::proto::StudySettings;
+use quintic::proto::{Strategy, StudySettings};
 use quintic::{Automaton, parse_value};
 use quintic_teacher::cli::report;
 use quintic_teacher::{BoxError, Teacher, Verdict};
 
 /// Whoever types on standard input. Prompts go to standard error, and the result stays apart.
-pub struct Person;
+#[derive(Default)]
+pub struct Person {
+    /// `weigh` chooses the sides itself, and measures each teacher's leaning.
+    keeps_sides: bool,
+}
 
 impl Teacher for Person {
     fn begin(&mut self, settings: &StudySettings) -> Result<(), BoxError> {
+        self.keeps_sides = settings.strategy() == Strategy::Weigh;
         settings.instructions.lines().for_each(|line| eprintln!("{}", printable(line)));
         eprintln!("You will compare sequences of these steps. [] is the sequence with no step.");
         for input in &settings.inputs {
@@ -24,7 +29,7 @@ impl Teacher for Person {
 
     fn compare(&mut self, left: &[String], right: &[String]) -> Result<Option<Ordering>, BoxError> {
         // People favour one position, so the learner's order must not show.
-        let swap = RandomState::new().hash_one(()) % 2 == 1;
+        let swap = !self.keeps_sides && RandomState::new().hash_one(()) % 2 == 1;
         let (first, second) = if swap { (right, left) } else { (left, right) };
         eprintln!(
             "\nWhich is better?\n  1  {}\n  2  {}",

@@ -55,13 +55,13 @@ enum Mode {
 
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let Args { command, mode, timeout_ms, restarts, tests, tolerance, mut join, signature } = args;
-    let mut settings = signature.settings(&join.study)?;
+    let mut study = signature.new_study(&join.study)?;
     let mut program = Program::start(command, Duration::from_millis(timeout_ms), restarts)?;
     join.name_or_unique("program");
     if mode == Mode::Rollout {
         let black_box = BlackBox::new(move |word| program.rollout(word));
         let black_box = black_box.tests(tests).tolerance(tolerance).seed(join.study.seed);
-        return join.teach(black_box, settings, Progress::default()).await;
+        return join.teach(black_box, study, Progress::default()).await;
     }
 
     ensure!(
@@ -69,8 +69,8 @@ pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
         "a program that only compares cannot answer equivalence questions"
     );
     join.kinds = vec![Kind::Preference];
-    if let (Some(settings), None) = (&mut settings, join.study.equivalence) {
-        settings.set_equivalence(Equivalence::Audit);
+    if let (Some(study), None) = (&mut study, join.study.equivalence) {
+        study.settings.set_equivalence(Equivalence::Audit);
     }
-    join.teach(program, settings, Progress::default()).await
+    join.teach(program, study, Progress::default()).await
 }

@@ -2,12 +2,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use prost::Message;
+use quintic::proto::answer_record::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{
     AnswerRecord, ImportAnswersRequest, ListAnswersRequest, RetractAnswerRequest,
 };
 use quintic_teacher::cli::report::count;
-use quintic_teacher::cli::{answers, print};
+use quintic_teacher::cli::{EvidenceFlags, answers, evidence, print};
 
 use super::{Remote, reply};
 
@@ -21,7 +22,7 @@ pub struct Retraction {
     /// The answer's id, as `export` and a contradiction show it
     #[arg(long, value_name = "ID")]
     answer: Option<u32>,
-    /// Every answer by this teacher
+    /// Every answer by this teacher, or every episode from the file of this name
     #[arg(long, value_name = "NAME")]
     teacher: Option<String>,
 }
@@ -55,15 +56,49 @@ impl Export {
 
 impl Remote {
     pub async fn export(&mut self) -> anyhow::Result<()> {
+        self.read_log(|page| {
+            Ok(print(&page.into_iter().map(answers::line).collect::<Result<String, _>>()?)?)
+        })
+        .await
+    }
+
+    async fn read_log(
+        &mut self,
+        mut each_page: impl FnMut(Vec<AnswerRecord>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
         let mut request = ListAnswersRequest { study: self.name.clone(), ..Default::default() };
         loop {
             let page = reply(self.client.list_answers(request.clone()).await)?;
-            print(&page.answers.into_iter().map(answers::line).collect::<Result<String, _>>()?)?;
+            each_page(page.answers)?;
             request.page_token = page.next_page_token;
             if request.page_token.is_empty() {
                 return Ok(());
             }
         }
+    }
+
+    pub async fn add(&mut self, flags: &EvidenceFlags) -> anyhow::Result<()> {
+        let episodes = flags.read_episodes()?;
+        let settings = self.get().await?.settings.unwrap_or_default();
+        let mut stored = Vec::new();
+        if flags.preferences.is_some() {
+            self.read_log(|page| {
+                for record in page.into_iter().filter(|record| !record.retracted) {
+                    if let Some(Kind::Episode(episode)) = record.kind {
+                        stored.push(episode);
+                    }
+                }
+                Ok(())
+            })
+            .await?;
+        }
+        self.upload(flags.records(episodes, stored, &settings)?).await
+    }
+
+    async fn upload(&mut self, records: Vec<AnswerRecord>) -> anyhow::Result<()> {
+        let counts = evidence::upload(&mut self.client, &self.name, records).await?;
+        let imported = count(counts.imported as usize, "record");
+        Ok(print(&format!("imported {imported}, and skipped {}\n", counts.skipped))?)
     }
 
     pub async fn holds_answers(&mut self) -> anyhow::Result<bool> {
@@ -73,6 +108,11 @@ impl Remote {
     }
 
     pub async fn import(&mut self, export: Export) -> anyhow::Result<()> {
+        // Episodes without ids are told apart by their place in one call. Other exports go in
+        // batches, which a server of any version takes.
+        if export.lines.iter().any(|(_, record)| matches!(record.kind, Some(Kind::Episode(_)))) {
+            return self.upload(export.lines.into_iter().map(|(_, record)| record).collect()).await;
+        }
         let (mut imported, mut skipped) = (0, 0);
         for batch in export.batches() {
             let answers = batch.iter().map(|(_, record)| record.clone()).collect();

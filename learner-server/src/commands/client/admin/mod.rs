@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use quintic_teacher::Client;
-use quintic_teacher::cli::{BudgetFlags, ConnectionFlags, OutcomeFlags};
+use quintic_teacher::cli::{BudgetFlags, ConnectionFlags, EvidenceFlags, OutcomeFlags};
 use quintic_teacher::cli::{SignatureFlags, StudyFlags};
 
 #[derive(clap::Subcommand)]
@@ -50,15 +50,18 @@ pub enum Command {
     },
     /// Print a study's answers as JSON Lines
     Export(Address),
-    /// Add exported answers to a study
+    /// Add exported answers, episodes or preferences to a study
     Import {
         #[command(flatten)]
         at: Address,
         /// What `export` printed
-        #[arg(help_heading = None)]
-        file: PathBuf,
+        #[arg(help_heading = None, required_unless_present_any = ["episodes", "preferences"])]
+        #[arg(conflicts_with_all = ["episodes", "preferences"])]
+        file: Option<PathBuf>,
+        #[command(flatten, next_help_heading = "Evidence")]
+        evidence: Box<EvidenceFlags>,
     },
-    /// Withdraw one answer, or all of one teacher's
+    /// Withdraw one answer or episode, or all of one teacher's or file's
     Retract {
         #[command(flatten)]
         which: answers::Retraction,
@@ -118,10 +121,11 @@ impl Command {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         match self {
             Self::Create { at, answers, signature, study } => {
-                let settings = signature.settings(&study)?;
-                let settings = settings.context("give --inputs and --outputs, or --like FILE")?;
+                let study = signature.new_study(&study)?;
+                let study = study
+                    .context("give --inputs and --outputs, --episodes FILE, or --like FILE")?;
                 let export = answers.map(answers::Export::read).transpose()?;
-                at.reach().await?.create(settings, export).await?;
+                at.reach().await?.create(study, export).await?;
             }
             Self::List { json, connection } => {
                 studies::list(connection.connection()?.client().await?, json).await?;
@@ -129,7 +133,8 @@ impl Command {
             Self::Show { at, outcome } => outcome.show(&at.reach().await?.get().await?)?,
             Self::Watch { at, outcome } => return outcome.conclude(&watch::watch(&at).await?),
             Self::Export(at) => at.reach().await?.export().await?,
-            Self::Import { at, file } => {
+            Self::Import { at, file: None, evidence } => at.reach().await?.add(&evidence).await?,
+            Self::Import { at, file: Some(file), .. } => {
                 let export = answers::Export::read(file)?;
                 at.reach().await?.import(export).await?;
             }

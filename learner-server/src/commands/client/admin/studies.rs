@@ -1,27 +1,27 @@
 use anyhow::{Context, bail, ensure};
 use quintic::format::printable;
 use quintic::proto::{
-    Budgets, CancelStudyRequest, CreateStudyRequest, CreateTeacherTokenRequest, DeleteStudyRequest,
-    GetStudyRequest, ListStudiesRequest, RevokeTeacherTokensRequest, Study, StudySettings,
-    UpdateStudyRequest,
+    Budgets, CancelStudyRequest, CreateTeacherTokenRequest, DeleteStudyRequest, GetStudyRequest,
+    ListStudiesRequest, RevokeTeacherTokensRequest, Study, UpdateStudyRequest,
 };
 use quintic_teacher::Client;
-use quintic_teacher::cli::{BudgetFlags, print, report};
+use quintic_teacher::cli::{BudgetFlags, NewStudy, print, report};
 
 use super::answers::Export;
 use super::{Remote, reply};
 use crate::commands::client::columns::Columns;
 
 impl Remote {
-    pub async fn create(
-        &mut self,
-        settings: StudySettings,
-        seed: Option<Export>,
-    ) -> anyhow::Result<()> {
-        let request = CreateStudyRequest { name: self.name.clone(), settings: Some(settings) };
-        let created = reply(self.client.create_study(request).await)?.study;
-        let Some(export) = seed else { return announce(created) };
-        self.import(export).await.context("the study is created, but not seeded in full")?;
+    pub async fn create(&mut self, study: NewStudy, seed: Option<Export>) -> anyhow::Result<()> {
+        let has_records = !study.records.is_empty();
+        let created = study.create(&mut self.client, &self.name).await?;
+        match seed {
+            Some(export) => {
+                self.import(export).await.context("the study is created, but not seeded in full")?
+            }
+            None if has_records => {}
+            None => return announce(created),
+        }
         announce(Some(self.get().await?))
     }
 

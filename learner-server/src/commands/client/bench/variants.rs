@@ -68,8 +68,12 @@ impl VariantFlags {
         let feedbacks = chosen(&self.feedback, paper, FeedbackKind::Strong);
         let objectives = chosen(&self.objective, paper, Objective::Ve);
 
+        let mut strategies = chosen(&self.strategy, paper, strategy);
+        // The paper's teacher is exact, so weigh runs only if it is named.
+        strategies.retain(|it| *it != Strategy::Weigh || self.strategy.contains(it));
+
         let mut variants = Vec::new();
-        for strategy in chosen(&self.strategy, paper, strategy) {
+        for strategy in strategies {
             let first = variants.len();
             let objectives = match strategy {
                 Strategy::Quintic => objectives.iter().copied().map(Some).collect(),

@@ -1,5 +1,7 @@
 //! gRPC, as a thin shell over [`Service`].
 
+mod released;
+
 use std::pin::Pin;
 
 use quintic::proto::learner_service_server::{LearnerService, LearnerServiceServer};
@@ -10,6 +12,7 @@ use tonic::service::Routes;
 use tonic::{Request, Response, Status, Streaming};
 use tonic_health::server::HealthReporter;
 
+use self::released::Audience;
 use crate::limits::MAX_MESSAGE_BYTES;
 use crate::{Caller, Error, Service};
 
@@ -52,13 +55,20 @@ impl Grpc {
 }
 
 /// Implements the trait: each unary call goes to the [`Service`] method of the same name.
+/// After `with` comes the field of the response that holds studies.
 macro_rules! learner_service {
-    (unary { $($call:ident($request:ident) -> $response:ident;)* } $($streaming:tt)*) => {
+    (unary { $($call:ident($request:ident) -> $response:ident $(with $studies:ident)?;)* } $($streaming:tt)*) => {
         #[tonic::async_trait]
         impl LearnerService for Grpc {
             $(async fn $call(&self, request: Request<proto::$request>) -> Reply<proto::$response> {
                 let caller = self.caller(request.metadata()).await?;
-                Ok(Response::new(self.0.$call(&caller, request.into_inner()).await?))
+                let (_metadata, _, request) = request.into_parts();
+                let response = self.0.$call(&caller, request).await?;
+                $(
+                    let (mut response, audience) = (response, Audience::of(&_metadata));
+                    response.$studies.iter_mut().for_each(|study| audience.study(study));
+                )?
+                Ok(Response::new(response))
             })*
             $($streaming)*
         }
@@ -67,19 +77,38 @@ macro_rules! learner_service {
 
 learner_service! {
     unary {
-        create_study(CreateStudyRequest) -> CreateStudyResponse;
-        get_study(GetStudyRequest) -> GetStudyResponse;
-        list_studies(ListStudiesRequest) -> ListStudiesResponse;
-        update_study(UpdateStudyRequest) -> UpdateStudyResponse;
-        cancel_study(CancelStudyRequest) -> CancelStudyResponse;
+        create_study(CreateStudyRequest) -> CreateStudyResponse with study;
+        get_study(GetStudyRequest) -> GetStudyResponse with study;
+        list_studies(ListStudiesRequest) -> ListStudiesResponse with studies;
+        update_study(UpdateStudyRequest) -> UpdateStudyResponse with study;
+        cancel_study(CancelStudyRequest) -> CancelStudyResponse with study;
         delete_study(DeleteStudyRequest) -> DeleteStudyResponse;
         lease_questions(LeaseQuestionsRequest) -> LeaseQuestionsResponse;
         submit_answers(SubmitAnswersRequest) -> SubmitAnswersResponse;
-        list_answers(ListAnswersRequest) -> ListAnswersResponse;
         import_answers(ImportAnswersRequest) -> ImportAnswersResponse;
         retract_answer(RetractAnswerRequest) -> RetractAnswerResponse;
         create_teacher_token(CreateTeacherTokenRequest) -> CreateTeacherTokenResponse;
         revoke_teacher_tokens(RevokeTeacherTokensRequest) -> RevokeTeacherTokensResponse;
+    }
+
+    async fn list_answers(
+        &self,
+        request: Request<proto::ListAnswersRequest>,
+    ) -> Reply<proto::ListAnswersResponse> {
+        let (metadata, _, request) = request.into_parts();
+        let (caller, page_size) = (self.caller(&metadata).await?, request.page_size);
+        let mut page = self.0.list_answers(&caller, request).await?;
+        Audience::of(&metadata).page(&mut page, page_size);
+        Ok(Response::new(page))
+    }
+
+    async fn upload_answers(
+        &self,
+        request: Request<Streaming<proto::UploadAnswersRequest>>,
+    ) -> Reply<proto::ImportAnswersResponse> {
+        let (metadata, _, parts) = request.into_parts();
+        let caller = self.caller(&metadata).await?;
+        Ok(Response::new(self.0.upload_answers(&caller, parts).await?))
     }
 
     type WatchStudyStream = Replies<proto::WatchStudyResponse>;
@@ -89,8 +118,13 @@ learner_service! {
         request: Request<proto::WatchStudyRequest>,
     ) -> Reply<Self::WatchStudyStream> {
         let caller = self.caller(request.metadata()).await?;
+        let audience = Audience::of(request.metadata());
         let studies = self.0.watch_study(&caller, request.into_inner()).await?;
-        let responses = studies.map(|study| Ok(proto::WatchStudyResponse { study: Some(study?) }));
+        let responses = studies.map(move |study| {
+            let mut study = study?;
+            audience.study(&mut study);
+            Ok(proto::WatchStudyResponse { study: Some(study) })
+        });
         Ok(Response::new(Box::pin(responses)))
     }
 
@@ -102,7 +136,8 @@ learner_service! {
     ) -> Reply<Self::TeachStream> {
         let (metadata, _, requests) = request.into_parts();
         let caller = self.caller(&metadata).await?;
-        Ok(Response::new(Box::pin(self.0.teach(&caller, requests).await?)))
+        let (responses, audience) = (self.0.teach(&caller, requests).await?, Audience::of(&metadata));
+        Ok(Response::new(Box::pin(responses.map(move |it| Ok(audience.lesson(it?))))))
     }
 }
 

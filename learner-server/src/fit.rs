@@ -1,0 +1,26 @@
+//! Learning from files alone: a study with no server, no teacher and one round.
+
+use quintic::proto::{self, AnswerRecord, StudySettings};
+
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::study::{Settings, Study};
+
+/// Learns from `records` by `weigh`. `progress` gets the share done and the best machine's states.
+pub fn fit(
+    name: String,
+    settings: StudySettings,
+    records: Vec<AnswerRecord>,
+    progress: &(dyn Fn(f64, usize) + Sync),
+) -> Result<proto::Study> {
+    let settings = Settings::new(settings)?;
+    if !settings.weighs() {
+        return Err(Error::invalid("only the weigh strategy learns from files alone"));
+    }
+    let mut study = Study::new(name, settings, clock::now());
+    let events = study.import(&records, clock::now())?;
+    drop(records);
+    events.into_iter().try_for_each(|event| study.apply(event))?;
+    study.fit(progress)?;
+    Ok(study.describe())
+}

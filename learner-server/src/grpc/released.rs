@@ -1,0 +1,54 @@
+//! What the Rust client of version 0.1 is told of `weigh` studies, which it could not read as they are.
+//!
+//! It has no user agent of its own, so it is known by tonic's. Any other caller sees a study whole.
+
+use quintic::proto::answer_record::Kind;
+use quintic::proto::teach_response::Kind as Response;
+use quintic::proto::{ListAnswersResponse, Strategy, Study, TeachResponse};
+use quintic_teacher::cli::usual_outputs;
+use tonic::metadata::MetadataMap;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Current,
+    ReleasedRust,
+}
+
+impl Audience {
+    pub fn of(metadata: &MetadataMap) -> Self {
+        match metadata.get("user-agent").map(|agent| agent.as_encoded_bytes()) {
+            Some(agent) if agent.starts_with(b"tonic/0.14.") => Self::ReleasedRust,
+            _ => Self::Current,
+        }
+    }
+
+    /// Its JSON fails on a strategy that it has no name for.
+    pub fn study(self, study: &mut Study) {
+        if let (Self::ReleasedRust, Some(settings)) = (self, &mut study.settings)
+            && settings.strategy() == Strategy::Weigh
+        {
+            settings.set_strategy(Strategy::Unspecified);
+        }
+    }
+
+    /// Its teachers refuse to join unless the outputs include everything that they pay.
+    pub fn lesson(self, mut response: TeachResponse) -> TeachResponse {
+        if let (Self::ReleasedRust, Some(Response::Joined(study))) = (self, &mut response.kind)
+            && let Some(settings) = study.settings.as_mut().filter(|it| it.outputs.is_empty())
+        {
+            settings.outputs = usual_outputs(settings);
+        }
+        if let Some(Response::Joined(study) | Response::Outcome(study)) = &mut response.kind {
+            self.study(study);
+        }
+        response
+    }
+
+    /// It would export an episode as a line with no answer, which nothing can import. But its
+    /// `delete` asks for one record to see whether any would be lost, and episodes must count there.
+    pub fn page(self, page: &mut ListAnswersResponse, page_size: u32) {
+        if self == Self::ReleasedRust && page_size != 1 {
+            page.answers.retain(|record| !matches!(record.kind, Some(Kind::Episode(_))));
+        }
+    }
+}

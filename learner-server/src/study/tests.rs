@@ -1,0 +1,97 @@
+//! The order of thoughts and answers in a study that works in rounds, which a server leaves to chance.
+
+use quintic::proto::{AnswerStatus, StudyState};
+
+use super::*;
+use crate::test_target::{errand, truth, weighing};
+
+const HERE: ReplicaId = 1;
+
+struct Driver {
+    study: Study,
+    leases: LeaseId,
+}
+
+impl Driver {
+    fn new(teachers: &[&str]) -> Self {
+        let study = Study::new("study".into(), Settings::new(weighing()).unwrap(), 0);
+        let mut driver = Self { study, leases: 0 };
+        teachers.iter().for_each(|teacher| driver.join(teacher));
+        let job = driver.study.poll_job().unwrap();
+        driver.finish(job);
+        driver
+    }
+
+    fn join(&mut self, teacher: &str) {
+        let join = proto::Join { teacher: teacher.into(), ..Default::default() };
+        self.study.dispatch.desk.join(&Seat::new(&join, 1000).unwrap());
+    }
+
+    fn finish(&mut self, job: Job) {
+        self.record(job.run());
+    }
+
+    fn record(&mut self, thought: Thought) {
+        self.study.handle_thought(thought);
+        let page = encode_page(self.study.learning.own_events().to_vec());
+        decode_page(&page).unwrap().into_iter().for_each(|event| self.study.apply(event).unwrap());
+    }
+
+    fn question(&mut self, teacher: &str) -> Option<proto::Question> {
+        for (seat, question) in self.study.deal(HERE, |_| true) {
+            self.leases += 1;
+            self.study.dispatch.desk.grant(seat, question, self.leases, 0);
+        }
+        let seat = self.study.dispatch.desk.seats.iter().find(|seat| seat.teacher == teacher)?;
+        self.study.question(seat.leases.first()?, 1000)
+    }
+
+    fn answer(&mut self, teacher: &str, question: &proto::Question) {
+        match self.study.judge(teacher, &truth(&errand(), question), 0) {
+            Judgement::Store(_, event) => self.study.apply(*event).unwrap(),
+            Judgement::Reply(status, reason) => {
+                assert_eq!(status, AnswerStatus::Accepted, "{reason}")
+            }
+            Judgement::Wait => panic!("an answer had to wait for a thought"),
+        }
+    }
+}
+
+#[test]
+fn questions_stay_open_during_a_thought_and_an_answer_does_not_waste_it() {
+    let mut driver = Driver::new(&["ann", "bob"]);
+    let (anns, bobs) = (driver.question("ann").unwrap(), driver.question("bob").unwrap());
+    driver.answer("ann", &anns);
+    let job = driver.study.poll_job().unwrap();
+    driver.join("cy");
+    assert!(driver.question("cy").is_some(), "a newcomer takes a spare question");
+    assert_eq!(driver.question("ann"), None, "no round has seen her answer");
+    driver.answer("bob", &bobs);
+    assert!(driver.study.poll_job().is_none());
+
+    driver.finish(job);
+    assert!(driver.question("ann").is_some() && driver.question("bob").is_none());
+    let job = driver.study.poll_job().unwrap();
+    driver.finish(job);
+    assert!(driver.question("bob").is_some() && driver.study.poll_job().is_none());
+}
+
+#[test]
+fn a_thought_that_has_missed_an_answer_does_not_end_the_study() {
+    let mut driver = Driver::new(&["ann", "slow"]);
+    let late = driver.question("slow").unwrap();
+    let last = loop {
+        let question = driver.question("ann").unwrap();
+        driver.answer("ann", &question);
+        let thought = driver.study.poll_job().unwrap().run();
+        if matches!(thought, Thought::Round { assurance: Some(_), .. }) {
+            break thought;
+        }
+        driver.record(thought);
+    };
+    driver.answer("slow", &late);
+    driver.record(last);
+    let study = driver.study.describe();
+    assert_eq!((study.state(), study.assurance), (StudyState::Thinking, None));
+    assert!(!driver.study.is_halted() && driver.study.poll_job().is_some());
+}
