@@ -21,13 +21,16 @@ def test_rewards_need_no_outputs(server):
     result = learn(Study("s", ["a", "b"], good=["a b"]), thirds, server.url, name="ann")
     assert result.value("abaab") == 3 * result.value("a") > 0
     assert result.account.predicted == result.account.unseen > 0
-    assert result.account.reliability["ann"] > 0.9 and result.account.uncovered == ()
-    assert result.assurance.error_bound == 1 and "no bound" in str(result)
+    assert result.account.reliability["ann"] > 0.9
+    assert result.account.uncovered == ()
+    assert result.assurance.error_bound == 1
+    assert "no bound" in str(result)
 
     again = Study("again", ["b", "a"], start_from=result, bad=[("b",)], max_questions=1)
     with pytest.raises(StudyStopped, match="unsure") as stopped:
         learn(again, COUNTING, server.url)
-    assert stopped.value.state == "budget-spent" and stopped.value.account.doubt
+    assert stopped.value.state == "budget-spent"
+    assert stopped.value.account.doubt
 
 
 def test_an_undecided_study_goes_on_with_more_episodes(server, tmp_path):
@@ -45,7 +48,8 @@ def test_an_undecided_study_goes_on_with_more_episodes(server, tmp_path):
     file.write_bytes('{"id": 7, "events": ["a"], "rewards": [1.0]}\r\n\r\n'.encode("utf-16"))
     assert add_episodes("s", file, server.url) == 1
     result = learn(study, COUNTING, server.url)
-    assert result.value("abaab") == 3 and "bob" in result.account.reliability
+    assert result.value("abaab") == 3
+    assert "bob" in result.account.reliability
 
     with pytest.raises(ServerError, match='"c" is not one of'):
         add_episodes("s", [Episode(["c"])], server.url)

@@ -63,7 +63,8 @@ def test_files_are_added_once_and_whole(quintic, episodes, tmp_path):
     for _ in range(2):
         quintic.admin("create", "study", "--episodes", first, "--preferences", votes).ends()
     study = quintic.study()
-    assert study["settings"]["strategy"] == "STRATEGY_WEIGH" and study["settings"]["episodesOnly"]
+    assert study["settings"]["strategy"] == "STRATEGY_WEIGH"
+    assert study["settings"]["episodesOnly"]
     assert (study["stats"]["episodes"], study["stats"]["answers"]) == (20, 2)
 
     spoiled = write(tmp_path / "spoiled.jsonl", [*episodes[30:40], {"events": ["fly"]}])
@@ -107,7 +108,8 @@ def test_a_program_teaches_a_study_that_declares_no_outputs(quintic, tmp_path):
     flags = ["--inputs", "a,b", "--initial-label", 0, "--good", "a", "--max-questions", 5]
     study = quintic.teacher("exec", *flags, "--", sys.executable, "-c", program).json(status=1)
     assert study["settings"]["strategy"] == "STRATEGY_WEIGH"
-    assert study["stats"]["answers"] == 5 and study["reason"].startswith("unsure")
+    assert study["stats"]["answers"] == 5
+    assert study["reason"].startswith("unsure")
 
 
 def test_a_first_guess_is_restated_over_the_study(quintic, counting):
