@@ -1,5 +1,7 @@
 use ::quintic::{Automaton, Label, Signature, Valuation, Word};
 
+use crate::weigh;
+
 /// Everything but the facts that decides which questions a learner asks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Config {
@@ -107,6 +109,12 @@ pub enum ConfigError {
     /// The other strategies need an answer about any word.
     #[error("only the weigh strategy learns from episodes; choose that one")]
     EpisodesNeedWeigh,
+    /// `weigh` keeps its machines small.
+    #[error(
+        "weigh starts from at most {} states; choose sift, or a smaller first guess",
+        weigh::MAX_STATES
+    )]
+    LargeFirstGuess,
     /// The initial label is out of range.
     #[error("the initial label is not one of the outputs")]
     InitialLabel,
@@ -137,7 +145,11 @@ impl Config {
         {
             return Err(ConfigError::RemapNeedsClassification);
         }
+        let guessed = self.start_from.as_ref().map(|guess| guess.minimise().states().len());
         match self.strategy {
+            Strategy::Weigh if guessed.is_some_and(|states| states > weigh::MAX_STATES) => {
+                return Err(ConfigError::LargeFirstGuess);
+            }
             Strategy::Weigh => {}
             _ if self.episodes_only => return Err(ConfigError::EpisodesNeedWeigh),
             _ if self.learns_outputs => return Err(ConfigError::OutputsNeedWeigh),

@@ -9,6 +9,7 @@ use super::model::habit::index;
 use super::model::sample::{Candidate, Sample};
 use super::model::trie::Pass;
 use super::model::votes::Teacher;
+use crate::Stop;
 
 /// How far an automaton can be trusted.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -113,16 +114,21 @@ impl fmt::Display for Doubt {
 }
 
 impl Account {
-    /// `automaton` is the first of the `ranked` machines.
-    pub(super) fn of(sample: &Sample, ranked: &[&Candidate], automaton: &Automaton) -> Self {
+    /// The first of the `ranked` machines as an automaton, and what the sample says of it.
+    pub(super) fn of(sample: &Sample, ranked: &[&Candidate]) -> Result<(Automaton, Self), Stop> {
+        let automaton = sample.space.automaton(&ranked[0].machine)?;
+        if automaton.states().len() > sample.space.brief.max_states {
+            return Err(Stop::StateBudget);
+        }
         let pass = sample.pass(&ranked[0].machine);
         let teachers = sample.votes.teachers.iter();
-        Self {
+        let account = Self {
             reliability: teachers.map(|it| (it.name.clone(), reliability(it, &pass))).collect(),
-            uncovered: uncovered(sample, automaton),
-            rival: rival(sample, ranked, automaton),
+            uncovered: uncovered(sample, &automaton),
+            rival: rival(sample, ranked, &automaton),
             ..Self::default()
-        }
+        };
+        Ok((automaton, account))
     }
 }
 

@@ -1,20 +1,27 @@
 //! Learning from stored evidence alone, with a part of it held out to judge by.
 
+use std::sync::Arc;
+
+use num_traits::ToPrimitive;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::account::{Account, Doubt, Explained, Prediction};
-use super::evidence::{Brief, Evidence};
+use super::evidence::{Brief, Episode, Evidence};
 use super::model::machine::Machine;
-use super::model::sample::Sample;
+use super::model::sample::{Candidate, Sample};
 use super::model::space::Space;
 use super::model::trie::Pass;
+use super::model::votes::Cast;
+use super::refine::refine;
 use super::round::{Next, Round};
 use super::search::Search;
-use super::{survey, tune};
+use super::survey;
 use crate::{Interrupt, Stop};
 
+/// The work of each stage of the survey.
+const WORK: f64 = 1.5e9;
 /// One vote or episode in this many is held out.
 const FOLDS: usize = 5;
 /// The nats by which held-out evidence must favour a machine over chance.
@@ -34,24 +41,13 @@ pub fn fit(
     let (training, held_out) = split(evidence, &mut rng);
     let mut sample = Sample::new(&space, evidence);
     // A small file is searched through sooner.
-    let work = (tune("FIT", 3e9) * (sample.count() / 500.0).clamp(0.05, 1.0)) as usize;
-    let report = |from: f64, to: f64| {
-        move |share: f64, best: &Machine| {
-            let states = space_states(best);
-            progress(from + share * (to - from), states);
-        }
-    };
-    let trained = survey::search(
-        &space,
-        &training,
-        Vec::new(),
-        work,
-        &mut rng,
-        &interrupt,
-        &report(0.0, 0.8),
-    )?;
+    let work = (WORK * (sample.count() / 500.0).clamp(0.05, 1.0)) as usize;
+    let report = |share: f64, best: &Machine| progress(0.8 * share, best.states());
+    let trained =
+        survey::search(&space, &training, Vec::new(), work, &mut rng, &interrupt, &report)?;
     let blank = space.blank();
     let judged = Search::best_of(&trained).unwrap_or(&blank);
+    let judged = &refined(&Sample::new(&space, &training), judged).machine;
     let (prediction, explained, is_confirmed) = judge(&Sample::new(&space, &held_out), judged);
 
     sample.votes.fit_leanings(&sample.pass(judged));
@@ -59,37 +55,36 @@ pub fn fit(
     for step in 1..=4 {
         search.run(work / 24, &interrupt)?;
         search.explore(work / 200);
-        report(0.8, 1.0)(f64::from(step) / 4.0, &search.pool.best().machine);
+        progress(0.8 + 0.05 * f64::from(step), search.pool.best().machine.states());
     }
-    let ranked = search.pool.ranked();
+    let mut ranked = search.pool.ranked();
+    let result = refined(&sample, &ranked[0].machine);
+    ranked.insert(0, &result);
     let best = &ranked[0].machine;
-    let automaton = space.automaton(best)?;
-    if automaton.states().len() > brief.max_states {
-        return Err(Stop::StateBudget);
-    }
-    let has_differences = evidence.votes.iter().any(|vote| vote.order.is_some_and(|it| it.is_ne()));
+    let (automaton, account) = Account::of(&sample, &ranked)?;
     let doubt = if !sample.keeps_trust(&sample.pass(best)) {
         Some(Doubt::Examples)
     } else if best.is_indifferent() {
-        Some(if has_differences { Doubt::Guessing } else { Doubt::NoDifference })
+        Some(if sample.votes.strict() > 0.0 || explained.is_some_and(|it| it.exact < it.totals) {
+            Doubt::Unconfirmed
+        } else {
+            Doubt::NoDifference
+        })
     } else {
         (!is_confirmed).then_some(Doubt::Unconfirmed)
     };
     Ok(Round {
         memory: Vec::new(),
         next: if doubt.is_some() { Next::Undecided } else { Next::Learned },
-        account: Account {
-            prediction,
-            explained,
-            doubt,
-            ..Account::of(&sample, &ranked, &automaton)
-        },
+        account: Account { prediction, explained, doubt, ..account },
         automaton,
     })
 }
 
-fn space_states(machine: &Machine) -> usize {
-    machine.states()
+/// A machine with its labels refined, and the score that the search gave it.
+fn refined(sample: &Sample, machine: &Machine) -> Candidate {
+    let found = sample.candidate(machine.clone(), &mut Pass::default());
+    Candidate { machine: refine(sample, &found).unwrap_or_else(|| machine.clone()), ..found }
 }
 
 /// Each outcome is held out in proportion, so that rare successes are on both sides.
@@ -105,8 +100,7 @@ fn split(evidence: &Evidence, rng: &mut Rng) -> (Evidence, Evidence) {
         parts
     }
     let [votes, held_votes] = deal(&evidence.votes, |vote| vote.order, rng);
-    let outcome = |episode: &std::sync::Arc<super::Episode>| {
-        use num_traits::ToPrimitive;
+    let outcome = |episode: &Arc<Episode>| {
         let numbers = episode.total.iter().chain(episode.rewards.iter().flatten());
         let sum: f64 = numbers.filter_map(|number| number.to_f64()).sum();
         (episode.is_measured(), sum.to_bits())
@@ -121,9 +115,7 @@ fn split(evidence: &Evidence, rng: &mut Rng) -> (Evidence, Evidence) {
 fn judge(sample: &Sample, machine: &Machine) -> (Option<Prediction>, Option<Explained>, bool) {
     let mut pass = Pass::default();
     let score = sample.score(machine, 0.0, &mut pass);
-    let agrees = |cast: &&super::model::votes::Cast| {
-        pass.gap(cast.left, cast.right).total_cmp(&0.0) == cast.answer
-    };
+    let agrees = |cast: &&Cast| pass.gap(cast.left, cast.right).total_cmp(&0.0) == cast.answer;
     let prediction = Prediction {
         answers: sample.votes.count() as u32,
         right: sample.votes.casts().filter(agrees).map(|cast| cast.count as u32).sum(),

@@ -9,6 +9,7 @@ mod evidence;
 mod fit;
 mod memory;
 mod model;
+mod refine;
 mod round;
 mod search;
 mod survey;
@@ -17,13 +18,5 @@ pub use account::{Account, Doubt, Explained, Prediction, Rival};
 pub use ask::Demand;
 pub use evidence::{Brief, Episode, Evidence, Vote};
 pub use fit::fit;
+pub use model::machine::MAX_STATES;
 pub use round::{Next, Round, think};
-
-fn tune(name: &str, default: f64) -> f64 {
-    static VARS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("W_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    VARS.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}

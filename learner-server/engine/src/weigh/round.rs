@@ -5,17 +5,23 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::account::{Account, Doubt};
-use super::ask::{self, Demand};
+use super::ask::{self, Demand, Plan};
 use super::evidence::{Brief, Evidence};
 use super::memory::Memory;
 use super::model::sample::Sample;
 use super::model::space::Space;
 use super::search::Search;
-use super::{survey, tune};
+use super::survey;
 use crate::{Interrupt, Stop};
 
-/// Evidence that comes in bulk gets a longer search than one round's.
+/// The work of a round's search, and of its look at the best machine's neighbours.
+const SEARCH: usize = 7_000_000;
+const EXPLORATION: usize = 2_000_000;
+/// This many new votes and measurements get a survey, with this much work for each.
 const BULK: f64 = 64.0;
+const SURVEY: f64 = 3e5;
+/// The further searches that a study takes before it ends. What is missed then is missed for good.
+const LAST_SEARCHES: usize = 10;
 
 /// What `weigh` makes of the evidence.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,7 +64,7 @@ pub fn think(
     let mut sample = Sample::new(&space, evidence);
     let news = sample.count() - seen;
     if news >= BULK.max(seen / 4.0) {
-        let work = (news.min(1000.0) * 3e5) as usize;
+        let work = (news.min(1000.0) * SURVEY) as usize;
         machines =
             survey::search(&space, evidence, machines, work, &mut rng, interrupt, &|_, _| {})?;
     }
@@ -67,48 +73,62 @@ pub fn think(
     }
 
     let mut search = Search::new(&sample, machines, rng.random());
-    search.run((tune("WORK", 12e6) * news.clamp(1.0, 4.0).sqrt()) as usize, interrupt)?;
-    search.explore(tune("EXPLORE", 3e6) as usize);
-    let ranked = search.pool.ranked();
-    let automaton = space.automaton(&ranked[0].machine)?;
-    if automaton.states().len() > brief.max_states {
-        return Err(Stop::StateBudget);
-    }
-    let plan = ask::plan(&sample, evidence, &ranked, check, demand, &mut rng);
-    let mut round = Round {
-        account: Account {
-            prediction: plan.prediction,
-            doubt: plan.doubt,
-            ..Account::of(&sample, &ranked, &automaton)
-        },
-        next: match plan.doubt {
-            None if brief.asks_equivalence => Next::Check,
-            None => Next::Learned,
-            Some(_) if plan.questions.is_empty() && demand.held.is_empty() => Next::Undecided,
-            Some(_) => Next::Compare(plan.questions),
-        },
-        memory: Memory {
-            rounds: rounds.wrapping_add(1),
-            seen: sample.count(),
-            machines: search.machines(),
-            check: plan.check,
+    search.run((SEARCH as f64 * news.clamp(1.0, 8.0).powf(0.6)) as usize, interrupt)?;
+    search.explore(EXPLORATION);
+    let mut plan = ask::plan(&sample, evidence, &search.pool.ranked(), check, demand, &mut rng);
+    if matches!(plan.doubt, None | Some(Doubt::Examples)) {
+        let best = search.pool.best().machine.clone();
+        for _ in 0..LAST_SEARCHES {
+            search = Search::new(&sample, search.machines(), rng.random());
+            search.run(SEARCH, interrupt)?;
         }
-        .write(),
-        automaton,
+        search.explore(EXPLORATION);
+        if search.pool.best().machine != best {
+            plan =
+                ask::plan(&sample, evidence, &search.pool.ranked(), plan.check, demand, &mut rng);
+        }
+    }
+
+    let Plan { questions, doubt, prediction, check } = plan;
+    let (automaton, account) = Account::of(&sample, &search.pool.ranked())?;
+    let memory = Memory {
+        rounds: rounds.wrapping_add(1),
+        seen: sample.count(),
+        machines: search.machines(),
+        check,
     };
-    // A teacher's word for it stands while no counterexample says otherwise.
-    let stands = |it: &&Automaton| evidence.counterexamples.iter().all(|fact| fact.holds_in(it));
-    if let Some(accepted) =
-        evidence.accepted.iter().rfind(stands).filter(|_| brief.asks_equivalence)
-    {
-        let accepted = accepted.minimise();
-        if accepted != round.automaton {
-            round.account =
-                Account { reliability: round.account.reliability, ..Account::default() };
+    let next = match doubt {
+        None => Next::Learned,
+        Some(_) if questions.is_empty() && demand.held.is_empty() => Next::Undecided,
+        Some(_) => Next::Compare(questions),
+    };
+    let round = Round {
+        memory: memory.write(),
+        automaton,
+        next,
+        account: Account { prediction, doubt, ..account },
+    };
+    Ok(if brief.asks_equivalence { round.put_to_teacher(evidence) } else { round })
+}
+
+impl Round {
+    /// Leaves the last word to a teacher. It stands while no counterexample says otherwise.
+    fn put_to_teacher(mut self, evidence: &Evidence) -> Self {
+        let stands = |it: &Automaton| evidence.counterexamples.iter().all(|fact| fact.holds_in(it));
+        if let Some(accepted) = evidence.accepted.iter().rfind(|it| stands(it)) {
+            let automaton = accepted.minimise();
+            if automaton != self.automaton {
+                self.account =
+                    Account { reliability: self.account.reliability, ..Account::default() };
+            }
+            (self.automaton, self.next, self.account.doubt) = (automaton, Next::Learned, None);
+        } else if self.next == Next::Learned {
+            // Floats can miss what a counterexample says.
+            (self.next, self.account.doubt) = match stands(&self.automaton) {
+                true => (Next::Check, Some(Doubt::Unchecked)),
+                false => (Next::Undecided, Some(Doubt::Examples)),
+            };
         }
-        (round.automaton, round.next, round.account.doubt) = (accepted, Next::Learned, None);
-    } else if round.next == Next::Check {
-        round.account.doubt = Some(Doubt::Unchecked);
+        self
     }
-    Ok(round)
 }

@@ -15,7 +15,7 @@ use crate::{Interrupt, Stop};
 /// The votes and episodes of the first stage, and how many times more each next one has.
 const FIRST_STAGE: usize = 1500;
 const GROWTH: usize = 4;
-/// A stage runs in this many epochs, and ends after a third of them in a row have found nothing.
+/// A stage runs in this many epochs, unless several in a row find nothing.
 const EPOCHS: usize = 24;
 
 /// Goes on from the machines of [`Search::machines`], and returns new ones.
@@ -58,15 +58,6 @@ pub fn search(
                 (stage * EPOCHS + epoch + 1) as f64 / (sizes.len() * EPOCHS) as f64,
                 &best.machine,
             );
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "stage {size} epoch {epoch}: {:.1} + {:.1}, {} states habit {}",
-                    best.score.prior,
-                    best.score.likelihood,
-                    best.machine.states(),
-                    best.score.reading.team_habit
-                );
-            }
             idle = if best.score.total() > record + 1.0 { 0 } else { idle + 1 };
             record = record.max(best.score.total());
             // What is still wrong may just be hard to find, and a larger stage is slower to search.

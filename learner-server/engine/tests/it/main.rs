@@ -8,3 +8,4 @@ mod long_counterexamples;
 mod properties;
 mod sift;
 mod teacher;
+mod weigh;

@@ -4,7 +4,6 @@
 
 use std::cmp::Ordering;
 
-use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 
 use super::domain::Domain;
@@ -12,11 +11,11 @@ use super::panel::Panel;
 use super::walks::Tests;
 use crate::Pair;
 use crate::weigh::model::machine::Machine;
-use crate::weigh::tune;
 
-/// The nats by which an answer must beat a prediction, over all votes on its pair, to refute it.
-/// For a teacher who is wrong one time in ten, it is a lead of three.
-pub const REFUTATION: f64 = 7.5;
+/// The nats that a check must give in favour of its machine, and those for each state. A test that
+/// a careful teacher answers as predicted gives about one.
+const NEEDED: f64 = 12.0;
+const NEEDED_A_STATE: f64 = 0.5;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Check {
@@ -39,10 +38,12 @@ pub struct Tally {
     pub answers: u32,
     pub right: u32,
     /// The nats by which those favour the predictions over guessing.
-    surprise: f64,
+    over_guessing: f64,
     /// What the tests that have been passed would give, had each been passed at once.
     passed: f64,
     needed: f64,
+    /// What the disputes add to that.
+    dissent: f64,
     /// Tests whose answers so far go against the prediction.
     pub disputed: Vec<Pair>,
     pub unanswered: Vec<Pair>,
@@ -50,30 +51,34 @@ pub struct Tally {
 
 impl Tally {
     pub fn is_passed(&self) -> bool {
-        // Whoever could settle a dispute may have left.
-        let is_settled = self.disputed.is_empty() || self.passed >= 2.0 * self.needed;
-        self.passed >= self.needed && self.surprise >= self.needed / 3.0 && is_settled
+        self.answers > 0 && self.missing() == 0
     }
 
     /// Whether guessing explains the answers better than the machine does.
-    pub fn has_failed(&self) -> bool {
-        self.surprise < -6.0
+    fn has_failed(&self) -> bool {
+        self.over_guessing < -6.0
     }
 
     /// About how many more tests it takes.
     pub fn missing(&self) -> usize {
-        let missing = (self.needed - self.passed).max(self.needed / 3.0 - self.surprise);
+        // Whoever could settle a dispute may have left, so many more tests outweigh it.
+        let missing =
+            (self.needed + self.dissent - self.passed).max(self.needed / 3.0 - self.over_guessing);
         missing.ceil().max(0.0) as usize
     }
 }
 
 impl Check {
-    pub fn new(machine: Machine) -> Self {
-        Self { machine, tests: Vec::new() }
+    /// The last round's check if it still counts, or else a new one.
+    pub fn resume(last: Option<Self>, panel: &Panel, domain: &Domain) -> Self {
+        let counts =
+            |it: &Self| it.carries_over(panel, domain) && !it.tally(panel, domain).has_failed();
+        last.filter(counts)
+            .unwrap_or_else(|| Self { machine: panel.machine.clone(), tests: Vec::new() })
     }
 
     /// Whether the tests so far are tests of the panel's machine too.
-    pub fn carries_over(&self, panel: &Panel, domain: &Domain) -> bool {
+    fn carries_over(&self, panel: &Panel, domain: &Domain) -> bool {
         let (old, new) = (&self.machine, panel.machine);
         let targets =
             |machine: &Machine| machine.edges.iter().map(|it| it.target).collect::<Vec<_>>();
@@ -87,7 +92,7 @@ impl Check {
     }
 
     pub fn tally(&self, panel: &Panel, domain: &Domain) -> Tally {
-        let needed = tune("CHECK", 9.0) + tune("CHECKS", 0.5) * self.machine.states() as f64;
+        let needed = NEEDED + NEEDED_A_STATE * self.machine.states() as f64;
         let mut tally = Tally { needed, ..Tally::default() };
         for Test { pair, predicted, after } in &self.tests {
             let votes = domain.votes(pair).iter().filter(|vote| vote.id > *after);
@@ -99,9 +104,13 @@ impl Check {
             tally.answers += 1;
             let as_shown = if first.left == pair.left() { *predicted } else { predicted.reverse() };
             tally.right += u32::from(first.order == Some(as_shown));
-            tally.surprise +=
+            tally.over_guessing +=
                 first.order.map_or(0.0, |answer| panel.against_guessing(first, answer));
-            if panel.dissent(votes.copied()) > tune("DISSENT", 1.0) {
+            // A surprise is asked again until the prediction leads.
+            let is_surprise = panel.dissent([first].into_iter()) > 1.0;
+            let dissent = panel.dissent(votes.copied());
+            if is_surprise && dissent > -1.0 {
+                tally.dissent += 3.0 * (1.0 + dissent.max(0.0));
                 tally.disputed.extend(domain.allows(pair).then(|| pair.clone()));
             } else {
                 tally.passed += panel.against_guessing(first, as_shown).max(0.0);
@@ -116,15 +125,16 @@ impl Check {
         tests: &Tests,
         panel: &Panel,
         domain: &mut Domain,
-        after: u32,
         rng: &mut Rng,
     ) -> Option<Pair> {
-        let ties = if panel.team.tells_ties() { tune("TIES", 0.4) } else { 0.0 };
+        // A tie shows a fault in either word, but only strict answers show that anyone looks.
+        let is_tie = panel.team.tells_ties() && self.tests.len() % 2 == 1;
         let pair = (0..200).find_map(|attempt| {
-            let pair = tests.draw(rng.random_bool(ties), rng)?;
+            let pair = tests.draw(is_tie && attempt % 100 < 50, rng)?;
             let is_fresh = domain.votes(&pair).is_empty() || attempt >= 100;
             (is_fresh && domain.take(&pair)).then_some(pair)
         })?;
+        let after = domain.votes(&pair).iter().map(|vote| vote.id).max().unwrap_or(0);
         self.tests.push(Test {
             predicted: panel.predict(&pair).order(),
             pair: pair.clone(),

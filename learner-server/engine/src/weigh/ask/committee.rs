@@ -1,19 +1,50 @@
 //! The machines whose disagreement chooses the questions.
 
-use ::quintic::Letter;
+use ::quintic::Word;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 
-use crate::weigh::model::habit::{BINS, Bin, Manner};
+use crate::weigh::model::habit::{BINS, Bin, Manner, index};
 use crate::weigh::model::machine::Machine;
 use crate::weigh::model::sample::Candidate;
 use crate::weigh::model::trie::Table;
-use crate::weigh::tune;
+
+/// Scores count for this much, since the machines that were found stand for many that were not.
+const FLATTENING: f64 = 0.6;
+/// About the most members that are drawn from the search, and again from the scouts.
+const SEATS: f64 = 400.0;
+/// The weight of the search's machines, if that of the scouts is 1.
+const BESIDE_SCOUTS: f64 = 0.3;
 
 pub struct Member<'a> {
     pub machine: &'a Machine,
     table: Table,
+    /// The value of the empty word.
+    empty: f64,
     per_unit: f64,
+}
+
+impl Member<'_> {
+    /// In typical gaps.
+    fn gap(&self, left: f64, right: f64) -> f64 {
+        self.table.gap(left, right) * self.per_unit
+    }
+}
+
+/// What the members make of a word.
+pub struct Opinions {
+    pub word: Word,
+    values: Vec<f64>,
+    against_empty: Vec<Bin>,
+    /// How much better than the empty word it is on average, in typical gaps.
+    pub mean: f64,
+}
+
+impl Opinions {
+    /// The chance that two members, drawn by these weights, value it differently.
+    pub fn dispute(&self, weights: &[f64]) -> f64 {
+        1.0 - shares(&self.against_empty, weights).iter().map(|share| share * share).sum::<f64>()
+    }
 }
 
 pub struct Committee<'a> {
@@ -27,31 +58,41 @@ pub struct Committee<'a> {
 }
 
 impl<'a> Committee<'a> {
-    /// Scores are flattened, since the machines that were found stand for many that were not.
-    /// An indifferent machine is no answer to what someone values, and gets no seat.
-    pub fn new(ranked: &[&'a Candidate], manner: Manner, discount: f64, rng: &mut Rng) -> Self {
-        let seats = tune("SEATS", 500.0);
-        let mut ranked = ranked.to_vec();
-        ranked.retain(|candidate| !candidate.machine.is_indifferent());
-        let best = ranked.first().map_or(0.0, |best| best.score.total());
-        let flat = tune("FLAT", 0.6);
-        let weight = |candidate: &Candidate| (flat * (candidate.score.total() - best)).exp();
-        // The best may hold nearly all the weight, and the seats are for its rivals.
-        let rest: f64 = ranked.iter().skip(1).map(|candidate| weight(candidate)).sum();
-        let share = (rest / seats).max(1e-12);
-        let (mut members, mut weights, mut owed) = (Vec::new(), Vec::new(), rng.random::<f64>());
-        for candidate in ranked {
-            let own = weight(candidate);
-            owed += (own / share).min(1.0);
-            if owed >= 1.0 {
-                owed -= 1.0;
-                let Candidate { machine, score } = candidate;
-                let table = Table::new(machine, discount);
-                members.push(Member { machine, table, per_unit: 1.0 / score.reading.unit });
-                weights.push(own.max(share));
-            }
+    /// `found` are the search's machines, best first. The scouts, if any, get most of the weight.
+    pub fn new(
+        found: &[&'a Candidate],
+        scouts: &'a [Candidate],
+
+        discount: f64,
+        rng: &mut Rng,
+    ) -> Self {
+        let witness = found.iter().find(|it| !it.machine.is_indifferent()).or(found.first());
+
+        let found =
+            found.iter().map(|&candidate| (candidate, FLATTENING * candidate.score.total()));
+        let mut seated = seat(found.collect(), rng);
+        let scouted =
+            seat(scouts.iter().map(|it| (it, it.score.prior + it.score.guide)).collect(), rng);
+        if !scouted.is_empty() {
+            seated.iter_mut().for_each(|(_, weight)| *weight *= BESIDE_SCOUTS);
         }
+        let member = |(Candidate { machine, score }, weight): (&'a Candidate, f64)| {
+            let table = Table::new(machine, discount);
+            (
+                Member {
+                    machine,
+                    empty: machine.initial_size(),
+                    table,
+                    per_unit: 1.0 / score.reading.unit,
+                },
+                weight,
+            )
+        };
+        let (members, mut weights): (_, Vec<_>) =
+            seated.into_iter().chain(scouted).map(member).unzip();
         normalise(&mut weights);
+        // A machine that says nothing makes any team look careless.
+        let manner = Manner::of(witness.map_or(0, |it| it.score.reading.team_habit));
         let answers = std::array::from_fn(|bin| {
             let chances = manner.chances(Bin(bin as u8));
             (chances, entropy(chances))
@@ -61,23 +102,31 @@ impl<'a> Committee<'a> {
         committee
     }
 
-    /// A word's value to each member.
-    pub fn values(&self, word: &[Letter]) -> Vec<f64> {
-        self.members.iter().map(|member| member.table.value(word)).collect()
+    pub fn opinions(&self, word: Word) -> Opinions {
+        let values: Vec<f64> =
+            self.members.iter().map(|member| member.table.value(&word)).collect();
+        let gains = self
+            .members
+            .iter()
+            .zip(&values)
+            .map(|(member, &value)| member.gap(value, member.empty));
+        let mean = gains.clone().zip(&self.weights).map(|(gain, weight)| gain * weight).sum();
+        Opinions { against_empty: gains.map(Bin::of).collect(), mean, word, values }
     }
 
-    /// What each member makes of two words, given their values.
-    pub fn gaps(&self, left: &[f64], right: &[f64]) -> Vec<Bin> {
-        let gap = |(member, (&left, &right)): (&Member, (&f64, &f64))| {
-            Bin::of(member.table.gap(left, right) * member.per_unit)
-        };
-        self.members.iter().zip(left.iter().zip(right)).map(gap).collect()
+    /// What each member makes of a comparison.
+    pub fn gaps(&self, left: &Opinions, right: &Opinions) -> Vec<Bin> {
+        let values = left.values.iter().zip(&right.values);
+        self.members
+            .iter()
+            .zip(values)
+            .map(|(member, (&left, &right))| Bin::of(member.gap(left, right)))
+            .collect()
     }
 
     /// What an answer would tell of which member is right, as a share of the most that one can.
     pub fn gain(&self, gaps: &[Bin], weights: &[f64]) -> f64 {
-        let mut shares = [0.0; BINS];
-        gaps.iter().zip(weights).for_each(|(bin, weight)| shares[usize::from(bin.0)] += weight);
+        let shares = shares(gaps, weights);
         let (mut mixed, mut noise) = ([0.0; 3], 0.0);
         for (share, (chances, entropy)) in shares.iter().zip(&self.answers).filter(|it| *it.0 > 0.0)
         {
@@ -90,9 +139,10 @@ impl<'a> Committee<'a> {
     /// Changes some weights as a likely answer to a question would.
     pub fn imagine_answer(&self, gaps: &[Bin], weights: &mut [f64], rng: &mut Rng) {
         let Some(witness) = self.draw(weights, rng) else { return };
-        let answer = crate::weigh::model::habit::index(gaps[witness].order());
+        let answer = index(gaps[witness].order());
+        let chances = self.answers.map(|(chances, _)| chances[answer].powf(FLATTENING));
         for (weight, bin) in weights.iter_mut().zip(gaps) {
-            *weight *= self.answers[usize::from(bin.0)].0[answer];
+            *weight *= chances[usize::from(bin.0)];
         }
         normalise(weights);
     }
@@ -106,18 +156,35 @@ impl<'a> Committee<'a> {
         });
         drawn.or(weights.len().checked_sub(1))
     }
+}
 
-    /// How much the members differ on whether a word is better than the empty one, and on its
-    /// value; and that value on average, in typical gaps.
-    pub fn survey(&self, values: &[f64], empty: &[f64]) -> (f64, f64) {
-        let gaps = self.gaps(values, empty);
-        let (mut shares, mut mean) = ([0.0; BINS], 0.0);
-        for (index, (bin, weight)) in gaps.iter().zip(&self.weights).enumerate() {
-            shares[usize::from(bin.0)] += weight;
-            mean += weight * (values[index] - empty[index]) * self.members[index].per_unit;
-        }
-        (1.0 - shares.iter().map(|share| share * share).sum::<f64>(), mean)
+/// Draws some of the machines by their log weights, with new weights that add up to 1. An
+/// indifferent machine is no answer to what someone values, and gets no seat.
+fn seat<'a>(mut machines: Vec<(&'a Candidate, f64)>, rng: &mut Rng) -> Vec<(&'a Candidate, f64)> {
+    machines.retain(|(candidate, log)| !candidate.machine.is_indifferent() && log.is_finite());
+    let best = machines.iter().map(|it| it.1).fold(f64::MIN, f64::max);
+    machines.iter_mut().for_each(|(_, weight)| *weight = (*weight - best).exp());
+    // The best may hold nearly all the weight, and the seats are for its rivals.
+    let rest = machines.iter().map(|it| it.1).sum::<f64>() - 1.0;
+    let (share, mut owed) = ((rest / SEATS).max(1e-12), rng.random::<f64>());
+    machines.retain_mut(|(_, weight)| {
+        owed += (*weight / share).min(1.0);
+        *weight = weight.max(share);
+        let is_seated = owed >= 1.0;
+        owed -= f64::from(is_seated);
+        is_seated
+    });
+    let total: f64 = machines.iter().map(|it| it.1).sum();
+    machines.into_iter().map(|(candidate, weight)| (candidate, weight / total)).collect()
+}
+
+fn shares(gaps: &[Bin], weights: &[f64]) -> [f64; BINS] {
+    // Neighbours mostly agree, and adding to one sum would wait for each addition.
+    let mut lanes = [[0.0; 4]; BINS];
+    for (member, (bin, weight)) in gaps.iter().zip(weights).enumerate() {
+        lanes[usize::from(bin.0)][member % 4] += weight;
     }
+    lanes.map(|lane| lane.iter().sum())
 }
 
 fn entropy(chances: [f64; 3]) -> f64 {

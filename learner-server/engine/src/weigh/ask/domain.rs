@@ -1,22 +1,27 @@
 //! The words that may be asked about, and the pairs that should not be asked again.
 
+use std::collections::BTreeMap;
+
 use ::quintic::{Letter, Word};
+use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
-use rand::seq::SliceRandom;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rand::seq::{IndexedRandom, SliceRandom};
+use rustc_hash::FxHashSet;
 
 use crate::Pair;
 use crate::weigh::evidence::{Brief, Evidence, Vote};
 
 /// The most episodes that one round looks at. Each round draws its own.
 const MAX_EPISODES: usize = 2000;
+/// Of long episodes it looks at fewer.
+const MAX_LETTERS: usize = 40_000;
 /// Votes on one pair after which more would tell little.
 const MAX_VOTES: usize = 12;
 
 pub struct Domain<'a> {
     /// Distinct words, if only stored episodes may be compared.
     pub episodes: Option<Vec<&'a [Letter]>>,
-    votes: FxHashMap<Pair, Vec<&'a Vote>>,
+    votes: BTreeMap<Pair, Vec<&'a Vote>>,
     /// The pairs that teachers hold, or that this round has chosen.
     taken: FxHashSet<Pair>,
 }
@@ -40,9 +45,15 @@ impl<'a> Domain<'a> {
             let stored: FxHashSet<&[Letter]> = words.iter().copied().collect();
             let compared = evidence.votes.iter().rev().flat_map(|it| [&it.left[..], &it.right[..]]);
             let compared = compared.filter(|word| stored.contains(word)).take(MAX_EPISODES / 8);
-            compared.chain(words).filter(|&word| seen.insert(word)).take(MAX_EPISODES).collect()
+            let distinct = compared.chain(words).filter(|&word| seen.insert(word)).enumerate();
+            let mut letters = 0;
+            let within_limits = distinct.take_while(|&(count, word)| {
+                letters += word.len();
+                count < MAX_EPISODES && (letters < MAX_LETTERS || count < MAX_EPISODES / 4)
+            });
+            within_limits.map(|(_, word)| word).collect()
         });
-        let mut votes: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut votes: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for vote in &evidence.votes {
             votes.entry(pair(&vote.left, &vote.right)).or_default().push(vote);
         }
@@ -55,6 +66,11 @@ impl<'a> Domain<'a> {
 
     pub fn votes(&self, pair: &Pair) -> &[&'a Vote] {
         self.votes.get(pair).map_or(&[], Vec::as_slice)
+    }
+
+    /// Each pair that has votes, with those.
+    pub fn compared(&self) -> impl Iterator<Item = (&Pair, &Vec<&'a Vote>)> {
+        self.votes.iter()
     }
 
     /// Whether a pair is worth a vote at all.
@@ -72,5 +88,20 @@ impl<'a> Domain<'a> {
     /// Returns whether the pair was free.
     pub fn take(&mut self, pair: &Pair) -> bool {
         self.allows(pair) && self.taken.insert(pair.clone())
+    }
+
+    /// Takes a pair at random. When the machines at hand do not differ, something unforeseen may.
+    pub fn take_any(&mut self, letters: usize, rng: &mut Rng) -> Option<Pair> {
+        (0..400).find_map(|attempt| {
+            let mut word = || match &self.episodes {
+                Some(episodes) => episodes.choose(rng).map(|word| word.to_vec()),
+                None => {
+                    let length = rng.random_range(0..16);
+                    Some((0..length).map(|_| rng.random_range(0..letters) as Letter).collect())
+                }
+            };
+            let pair = pair(&word()?, &word()?);
+            ((self.votes(&pair).is_empty() || attempt >= 100) && self.take(&pair)).then_some(pair)
+        })
     }
 }

@@ -6,33 +6,29 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::committee::Committee;
+use super::committee::{Committee, Opinions};
 use super::domain::{Domain, pair};
 use crate::Pair;
 use crate::weigh::model::habit::Bin;
-use crate::weigh::tune;
 
 /// The most disputed words, each of which is tried against each other and against the rulers.
-const DISPUTED: usize = 20;
-const RULERS: usize = 10;
-const SHORTLIST: usize = 64;
+const DISPUTED: usize = 16;
+const RULERS: usize = 8;
+/// The questions that are kept of each such search.
+const KEPT: usize = 24;
+/// The changes that are tried on one question.
+const CHANGES: usize = 160;
 /// How many ways the open questions are imagined to come out.
 const OUTCOMES: usize = 4;
-
-struct Valued {
-    word: Word,
-    values: Vec<f64>,
-}
 
 struct Question {
     pair: Pair,
     gaps: Vec<Bin>,
-    gain: f64,
 }
 
 /// People read these words, so each letter takes a little from a question's worth.
 fn worth(gain: f64, letters: usize) -> f64 {
-    gain / (1.0 + letters as f64 * tune("LEN", 0.006))
+    gain / (1.0 + letters as f64 * 0.006)
 }
 
 impl Question {
@@ -43,9 +39,12 @@ impl Question {
 
 pub struct Doubts<'a> {
     committee: &'a Committee<'a>,
+    words: Vec<Opinions>,
     questions: Vec<Question>,
-    /// The members' weights, had the questions that are open been answered.
-    outcomes: [Vec<f64>; OUTCOMES],
+    /// The members' weights, had the open questions been answered.
+    outcomes: Vec<Vec<f64>>,
+    /// The most that one answer could tell, as a share of the most that any can.
+    pub greatest: f64,
 }
 
 impl<'a> Doubts<'a> {
@@ -54,56 +53,41 @@ impl<'a> Doubts<'a> {
         committee: &'a Committee<'a>,
         domain: &Domain,
         known: &[&Word],
-        wanted: usize,
         rng: &mut Rng,
     ) -> Self {
-        let outcomes = std::array::from_fn(|_| committee.weights.clone());
-        let mut doubts = Self { committee, questions: Vec::new(), outcomes };
-        if committee.members.is_empty() {
-            return doubts;
-        }
         let words = match &domain.episodes {
+            _ if committee.members.is_empty() => Vec::new(),
             Some(episodes) => episodes.iter().map(|word| word.to_vec()).collect(),
             None => separating_words(committee, known, rng),
         };
-        let words = doubts.shortlist(words, DISPUTED + wanted.min(40));
-        let pairs = (0..words.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
-        let pairs: Vec<_> = pairs.collect();
-        let questions =
-            pairs.into_par_iter().map(|(one, other)| doubts.question(&words[one], &words[other]));
-        doubts.questions = questions.filter(|question| domain.allows(&question.pair)).collect();
-        doubts.keep_best(SHORTLIST + 4 * wanted);
-        if domain.episodes.is_none() {
-            let starts = doubts.questions.iter().step_by(3).take(3 + wanted.min(40));
-            let starts: Vec<_> = starts.map(|question| (&question.pair, rng.random())).collect();
-            let climbed = starts.into_par_iter().map(|(pair, seed)| doubts.improve(pair, seed));
-            let climbed: Vec<_> =
-                climbed.filter(|question| domain.allows(&question.pair)).collect();
-            doubts.questions.extend(climbed);
-        }
+        let words = words.into_par_iter().map(|word| committee.opinions(word)).collect();
+        let outcomes = vec![committee.weights.clone()];
+        let mut doubts = Self { committee, words, questions: Vec::new(), outcomes, greatest: 0.0 };
+        doubts.search(domain, 4, rng);
+        doubts.greatest = doubts.questions.iter().map(|it| doubts.gain(it)).fold(0.0, f64::max);
         doubts
-    }
-
-    /// The most that one answer could tell, as a share of the most that any can.
-    pub fn greatest(&self) -> f64 {
-        self.questions.iter().map(|question| question.gain).fold(0.0, f64::max)
     }
 
     /// Leaves to an open question the doubts that it will settle.
     pub fn expect_answer(&mut self, left: &[Letter], right: &[Letter], rng: &mut Rng) {
         let committee = self.committee;
-        let gaps = committee.gaps(&committee.values(left), &committee.values(right));
+        let gaps =
+            committee.gaps(&committee.opinions(left.to_vec()), &committee.opinions(right.to_vec()));
+        self.outcomes.resize(OUTCOMES, committee.weights.clone());
         self.outcomes.iter_mut().for_each(|weights| committee.imagine_answer(&gaps, weights, rng));
+    }
+
+    /// Looks for more questions, on the doubts that the open ones leave.
+    pub fn widen(&mut self, domain: &Domain, rng: &mut Rng) {
+        if self.outcomes.len() > 1 {
+            self.search(domain, 2, rng);
+        }
     }
 
     /// The best question that is free, if it tells more than `least`.
     pub fn next(&mut self, domain: &mut Domain, least: f64, rng: &mut Rng) -> Option<Pair> {
         self.questions.retain(|question| domain.is_free(&question.pair));
-        let gain = |question: &Question| {
-            let gains = self.outcomes.iter().map(|it| self.committee.gain(&question.gaps, it));
-            gains.sum::<f64>() / OUTCOMES as f64
-        };
-        let gains = self.questions.iter().map(|question| (gain(question), question));
+        let gains = self.questions.iter().map(|question| (self.gain(question), question));
         let worth = |&(gain, question): &(f64, &Question)| worth(gain, question.letters());
         let (_, best) =
             gains.filter(|it| it.0 > least).max_by(|a, b| worth(a).total_cmp(&worth(b)))?;
@@ -113,54 +97,75 @@ impl<'a> Doubts<'a> {
         Some(pair)
     }
 
-    fn valued(&self, word: Word) -> Valued {
-        Valued { values: self.committee.values(&word), word }
+    fn gain(&self, question: &Question) -> f64 {
+        let gains =
+            self.outcomes.iter().map(|weights| self.committee.gain(&question.gaps, weights));
+        gains.sum::<f64>() / self.outcomes.len() as f64
+    }
+
+    fn worth(&self, question: &Question) -> f64 {
+        worth(self.gain(question), question.letters())
+    }
+
+    fn question(&self, one: &Opinions, other: &Opinions) -> Question {
+        let (left, right) = if one.word <= other.word { (one, other) } else { (other, one) };
+        Question { pair: pair(&left.word, &right.word), gaps: self.committee.gaps(left, right) }
+    }
+
+    /// Adds the best pairs of the words at hand and, where any word will do, improves on some.
+    fn search(&mut self, domain: &Domain, climbs: usize, rng: &mut Rng) {
+        let words = self.shortlist();
+        let pairs =
+            (0..words.len()).into_par_iter().flat_map_iter(|one| (0..one).map(move |it| (one, it)));
+        let questions = pairs.map(|(one, other)| self.question(words[one], words[other]));
+        let questions = questions.filter(|question| domain.allows(&question.pair));
+        let mut found: Vec<_> =
+            questions.map(|question| (self.worth(&question), question)).collect();
+        found.sort_by(|one, other| other.0.total_cmp(&one.0));
+        let mut found: Vec<_> =
+            found.into_iter().take(KEPT).map(|(_, question)| question).collect();
+        if domain.episodes.is_none() {
+            let starts = found.iter().step_by(3).take(climbs);
+            let starts: Vec<_> = starts.map(|question| (&question.pair, rng.random())).collect();
+            let climbed = starts.into_par_iter().map(|(pair, seed)| self.improve(pair, seed));
+            let climbed: Vec<_> =
+                climbed.filter(|question| domain.allows(&question.pair)).collect();
+            found.extend(climbed);
+        }
+        self.questions.extend(found);
     }
 
     /// The most disputed words, and rulers: undisputed words of all values.
-    fn shortlist(&self, words: Vec<Word>, disputed: usize) -> Vec<Valued> {
-        let empty = self.committee.values(&[]);
-        let survey = |word: Word| {
-            let (dispute, mean) = self.committee.survey(&self.committee.values(&word), &empty);
-            (worth(dispute, word.len()), mean, word)
+    fn shortlist(&self) -> Vec<&Opinions> {
+        let dispute = |word: &Opinions| {
+            let disputes = self.outcomes.iter().map(|weights| word.dispute(weights));
+            worth(disputes.sum(), word.word.len())
         };
-        let mut surveyed: Vec<_> = words.into_par_iter().map(survey).collect();
-        surveyed.sort_by(|one, other| other.0.total_cmp(&one.0));
-        let mut rest = surveyed.split_off(disputed.min(surveyed.len()));
-        rest.sort_by(|one, other| one.1.total_cmp(&other.1));
+        let mut words: Vec<_> = self.words.par_iter().map(|word| (dispute(word), word)).collect();
+        words.sort_by(|one, other| other.0.total_cmp(&one.0));
+        let mut rest = words.split_off(DISPUTED.min(words.len()));
+        rest.sort_by(|one, other| one.1.mean.total_cmp(&other.1.mean));
         if let (Some(least), Some(most)) = (rest.first(), rest.last()) {
-            let (least, width) = (least.1, (most.1 - least.1).max(1e-9) / (RULERS - 1) as f64);
-            let mark = |mean: f64| ((mean - least) / width).round();
-            let doubt = |it: &(f64, f64, Word)| it.0 + 1e-3 * it.2.len() as f64;
+            let width = (most.1.mean - least.1.mean).max(1e-9) / (RULERS - 1) as f64;
+            let mark = |word: &Opinions| ((word.mean - least.1.mean) / width).round();
+            let doubt = |it: &&(f64, &Opinions)| it.0 + 1e-3 * it.1.word.len() as f64;
             let bands = rest.chunk_by(|one, other| mark(one.1) == mark(other.1));
-            let rulers =
-                bands.filter_map(|it| it.iter().min_by(|a, b| doubt(a).total_cmp(&doubt(b))));
-            surveyed.extend(rulers.cloned());
+            words.extend(
+                bands.filter_map(|it| it.iter().min_by(|a, b| doubt(a).total_cmp(&doubt(b)))),
+            );
         }
-        surveyed.into_iter().map(|(_, _, word)| self.valued(word)).collect()
-    }
-
-    fn question(&self, one: &Valued, other: &Valued) -> Question {
-        let (left, right) = if one.word <= other.word { (one, other) } else { (other, one) };
-        let gaps = self.committee.gaps(&left.values, &right.values);
-        let gain = self.committee.gain(&gaps, &self.committee.weights);
-        Question { pair: pair(&left.word, &right.word), gaps, gain }
-    }
-
-    fn keep_best(&mut self, most: usize) {
-        let worth = |question: &Question| worth(question.gain, question.letters());
-        self.questions.sort_by(|one, other| worth(other).total_cmp(&worth(one)));
-        self.questions.truncate(most);
+        words.into_iter().map(|(_, word)| word).collect()
     }
 
     /// Keeps each random change to a word that does no harm. One question then settles many doubts.
     fn improve(&self, start: &Pair, seed: u64) -> Question {
         let mut rng = Rng::seed_from_u64(seed);
         let letters = self.committee.members[0].machine.letters as Letter;
-        let mut sides = [start.left(), start.right()].map(|word| self.valued(word.to_vec()));
-        let mut best = self.question(&sides[0], &sides[1]);
+        let mut sides =
+            [start.left(), start.right()].map(|word| self.committee.opinions(word.to_vec()));
+        let mut best = self.worth(&self.question(&sides[0], &sides[1]));
         let longest = 12 + 2 * start.left().len().max(start.right().len());
-        for side in [0, 1].into_iter().cycle().take(tune("CLIMB", 160.0) as usize) {
+        for side in [0, 1].into_iter().cycle().take(CHANGES) {
             let mut word = sides[side].word.clone();
             let place = rng.random_range(0..=word.len());
             match rng.random_range(0..10) {
@@ -171,13 +176,13 @@ impl<'a> Doubts<'a> {
                 9 if word.len() < 3 => word.clone_from(&sides[1 - side].word),
                 _ => continue,
             }
-            let changed = self.valued(word);
-            let question = self.question(&changed, &sides[1 - side]);
-            if worth(question.gain, question.letters()) >= worth(best.gain, best.letters()) {
-                (sides[side], best) = (changed, question);
+            let changed = self.committee.opinions(word);
+            let worth = self.worth(&self.question(&changed, &sides[1 - side]));
+            if worth >= best {
+                (sides[side], best) = (changed, worth);
             }
         }
-        best
+        self.question(&sides[0], &sides[1])
     }
 }
 

@@ -7,22 +7,36 @@ mod doubts;
 mod panel;
 mod walks;
 
-use ::quintic::{Letter, Word};
+use ::quintic::Word;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
-use rand::seq::IndexedRandom;
 
-use self::closing::{Check, REFUTATION, Tally};
+use self::closing::{Check, Tally};
 use self::committee::Committee;
-use self::domain::{Domain, pair};
+use self::domain::Domain;
 use self::doubts::Doubts;
 use self::panel::Panel;
 use self::walks::Tests;
 use super::account::{Doubt, Prediction};
 use super::evidence::Evidence;
 use super::model::sample::{Candidate, Sample};
-use super::tune;
+use super::search::scouts;
 use crate::Pair;
+
+/// The closing check starts once no answer could tell more than this share of the most that one can,
+/// and a study ends only once none could tell more than this.
+const CALM: f64 = 0.2;
+const SURE: f64 = 0.06;
+/// A question that tells less than this is worse than one at random.
+const FUTILE: f64 = 0.002;
+/// The last few questions of a round are seldom asked, and get no search of their own.
+const SPARES: usize = 2;
+/// Nor do those beyond this many.
+const MAX_WIDTH: usize = 32;
+/// The latest votes and the examples whose words are tried again.
+const KNOWN: usize = 30;
+/// With fewer votes than this, nothing is said of the teachers.
+const FEW_VOTES: f64 = 50.0;
 
 /// The questions that teachers hold, and how many more to offer.
 #[derive(Clone, Debug, Default)]
@@ -53,76 +67,55 @@ pub fn plan(
     let (brief, best) = (sample.space.brief, ranked[0]);
     let mut domain = Domain::new(brief, evidence, &demand.held, rng);
     let panel = Panel::new(sample, best);
-    // A machine that says nothing makes any team look careless, and questions for such a team vague.
-    let witness = ranked.iter().find(|it| !it.machine.is_indifferent()).unwrap_or(&best);
-    let manner =
-        super::model::habit::Manner { habit: witness.score.reading.team_habit, leaning: 0 };
-    let committee = Committee::new(ranked, manner, sample.space.discount, rng);
-    let compared = evidence.votes.iter().rev().take(30).flat_map(|vote| [&vote.left, &vote.right]);
-    let known: Vec<&Word> = brief.good.iter().chain(&brief.bad).take(30).chain(compared).collect();
-    let mut doubts = Doubts::new(&committee, &domain, &known, demand.wanted, rng);
-    demand.held.iter().for_each(|(left, right)| doubts.expect_answer(left, right, rng));
+    let scouts = scouts(sample, best, rng.random());
+    let committee = Committee::new(ranked, &scouts, sample.space.discount, rng);
+    let compared = evidence.votes.iter().rev().take(KNOWN).flat_map(|it| [&it.left, &it.right]);
+    let known: Vec<_> = brief.good.iter().chain(&brief.bad).take(KNOWN).chain(compared).collect();
+    let doubts = Doubts::new(&committee, &domain, &known, rng);
 
-    let objection = objection(sample, evidence, best, &panel, &domain);
-    let is_calm = doubts.greatest() < tune("CALM", 0.2);
-    let mut check = check.filter(|check| {
-        objection.is_none()
-            && check.carries_over(&panel, &domain)
-            && !check.tally(&panel, &domain).has_failed()
-    });
-    if objection.is_none() && is_calm && !brief.asks_equivalence {
-        check.get_or_insert_with(|| Check::new(best.machine.clone()));
-    }
-    let tally = check.as_ref().map(|check| check.tally(&panel, &domain));
-    let is_sure = doubts.greatest() < tune("SURE", 0.08);
-    let doubt = objection.or(match &tally {
-        _ if brief.asks_equivalence && is_calm => None,
-        Some(tally) if tally.is_passed() && is_sure => None,
-        Some(tally) if !tally.is_passed() && is_calm => Some(Doubt::Unchecked),
-        _ => Some(Doubt::Rivals),
-    });
-    let prediction = tally.as_ref().filter(|tally| tally.answers > 0);
-    let prediction = prediction.map(|it| Prediction { answers: it.answers, right: it.right });
-    if std::env::var_os("TRACE").is_some() {
-        eprintln!(
-            "  gain {:.3} habit {} doubt {doubt:?} pool {} members {} best {:.1}+{:.1} states {} check {:?}",
-            doubts.greatest(),
-            manner.habit,
-            ranked.len(),
-            committee.members.len(),
-            best.score.prior,
-            best.score.likelihood,
-            best.machine.states(),
-            prediction
-        );
-    }
+    let misfits = panel.misfits(&domain);
+    let objection =
+        objection(sample, best, &domain).or((!misfits.is_empty()).then_some(Doubt::Misfit));
+    let mut check = (objection.is_none() && !brief.asks_equivalence)
+        .then(|| Check::resume(check, &panel, &domain));
+    let tally = check.as_ref().map(|check| check.tally(&panel, &domain)).unwrap_or_default();
+    let is_calm = doubts.greatest < CALM;
+    let doubt = match objection {
+        // One counterexample shows more than many ties.
+        Some(Doubt::NoDifference) if brief.asks_equivalence && best.machine.is_indifferent() => {
+            None
+        }
+        Some(objection) => Some(objection),
+        None if !is_calm => Some(Doubt::Rivals),
+        None if brief.asks_equivalence => None,
+        None if !tally.is_passed() => Some(Doubt::Unchecked),
+        None => (doubts.greatest >= SURE).then_some(Doubt::Rivals),
+    };
+    let prediction =
+        Some(Prediction { answers: tally.answers, right: tally.right }).filter(|it| it.answers > 0);
 
     let mut pairs = Vec::new();
-    if doubt.is_some() {
-        let Tally { disputed, unanswered, .. } =
-            tally.as_ref().map_or(&Tally::default(), |it| it).clone();
-        pairs.extend(disputed.into_iter().filter(|pair| domain.take(pair)));
-        let mut unanswered = unanswered.into_iter();
-        let mut missing =
-            tally.as_ref().filter(|it| !it.is_passed()).map_or(0, |it| it.missing().max(1));
-        let tests = check.is_some().then(|| Tests::new(&best.machine, &panel.table, &domain, rng));
-        let newest = evidence.votes.iter().map(|vote| vote.id).max().unwrap_or(0);
-        while pairs.len() < demand.wanted {
-            let least = if missing > 0 { tune("CALM", 0.2) } else { tune("SURE", 0.08) / 2.0 };
-            let next = doubts.next(&mut domain, least, rng).or_else(|| {
-                missing = missing.saturating_sub(1);
-                let waiting = unanswered.find(|pair| domain.take(pair));
-                waiting.or_else(|| {
-                    check.as_mut()?.extend(tests.as_ref()?, &panel, &mut domain, newest, rng)
-                })
-            });
-            let next = next.or_else(|| doubts.next(&mut domain, 0.01, rng));
-            let Some(next) = next.or_else(|| any_pair(&mut domain, best.machine.letters, rng))
-            else {
-                break;
-            };
-            pairs.push(next);
+    if doubt.is_some_and(|doubt| doubt != Doubt::Examples) {
+        // A larger machine must earn its keep from the answers that call for it.
+        let again = tally.disputed.iter().chain(misfits.iter().filter(|_| is_calm));
+        pairs.extend(again.filter(|pair| domain.take(pair)).cloned());
+        let missing = if check.is_some() { tally.missing() } else { 0 };
+        let mut chooser = Chooser {
+            doubts,
+            domain,
+            panel: &panel,
+            check: check.as_mut(),
+            tally,
+            tests: None,
+            missing,
+        };
+        for (left, right) in demand.held.iter().take(MAX_WIDTH) {
+            chooser.doubts.expect_answer(left, right, rng);
         }
+        let searched = demand.wanted.min(MAX_WIDTH).saturating_sub(SPARES);
+        pairs.extend(
+            (pairs.len()..demand.wanted).map_while(|place| chooser.next(place < searched, rng)),
+        );
     }
     // A teacher who leans to a side must not lean to a kind of word.
     let sides = |pair: Pair| match rng.random() {
@@ -137,46 +130,59 @@ pub fn plan(
     }
 }
 
+/// Gives questions, best first: the committee's, then the closing check's, then any.
+struct Chooser<'a> {
+    doubts: Doubts<'a>,
+    domain: Domain<'a>,
+    panel: &'a Panel<'a>,
+    check: Option<&'a mut Check>,
+    tally: Tally,
+    tests: Option<Tests<'a>>,
+    /// The tests that the check needs, beyond those given.
+    missing: usize,
+}
+
+impl Chooser<'_> {
+    fn next(&mut self, searches: bool, rng: &mut Rng) -> Option<Pair> {
+        if searches {
+            self.doubts.widen(&self.domain, rng);
+        }
+        // The check settles small doubts on its way.
+        let least = if self.missing > 0 { CALM } else { FUTILE };
+        (self.doubts.next(&mut self.domain, least, rng))
+            .or_else(|| self.test(rng))
+            .or_else(|| self.doubts.next(&mut self.domain, FUTILE, rng))
+            .or_else(|| self.domain.take_any(self.panel.machine.letters, rng))
+    }
+
+    fn test(&mut self, rng: &mut Rng) -> Option<Pair> {
+        let Self { domain, panel, .. } = self;
+        self.missing = self.missing.saturating_sub(1);
+        self.tally.unanswered.iter().find(|pair| domain.take(pair)).cloned().or_else(|| {
+            let check = self.check.as_mut()?;
+            let tests = self.tests.get_or_insert_with(|| Tests::new(panel, domain, rng));
+            check.extend(tests, panel, domain, rng)
+        })
+    }
+}
+
 /// Why the best machine cannot be the result, whatever its rivals.
-fn objection(
-    sample: &Sample,
-    evidence: &Evidence,
-    best: &Candidate,
-    panel: &Panel,
-    domain: &Domain,
-) -> Option<Doubt> {
-    let has_differences = evidence.votes.iter().any(|vote| vote.order.is_some_and(|it| it.is_ne()));
-    let explained = best.score.reading.likelihood - sample.votes.guessed();
-    let is_measured = sample.measurements.count > 0.0 && !best.machine.is_indifferent();
-    let dissent = |vote: &&super::Vote| {
-        panel.dissent(domain.votes(&pair(&vote.left, &vote.right)).iter().copied()) > REFUTATION
-    };
+fn objection(sample: &Sample, best: &Candidate, domain: &Domain) -> Option<Doubt> {
+    let (votes, strict) = (sample.votes.count(), sample.votes.strict());
+    // Then chance explains the answers well, and so does a task that is seldom done.
+    let is_mostly_equal = 4.0 * strict <= votes;
+    let is_explained = best.score.reading.likelihood > sample.votes.guessed() + 3.0
+        || sample.measurements.count > 0.0;
+    let is_indifferent = best.machine.is_indifferent();
     if domain.episodes.as_ref().is_some_and(|episodes| episodes.len() < 2) {
         Some(Doubt::TooFewEpisodes)
     } else if !sample.keeps_trust(&sample.pass(&best.machine)) {
         Some(Doubt::Examples)
-    } else if best.machine.is_indifferent() && (!has_differences || explained > 0.0) {
+    } else if is_mostly_equal && (is_indifferent || (strict == 0.0 && votes >= FEW_VOTES)) {
         Some(Doubt::NoDifference)
-    } else if best.machine.is_indifferent()
-        || (sample.votes.count() >= 30.0 && explained < 3.0 && !is_measured)
-    {
-        Some(Doubt::Guessing)
+    } else if is_indifferent || (votes >= FEW_VOTES && !is_mostly_equal && !is_explained) {
+        Some(if votes < FEW_VOTES { Doubt::Rivals } else { Doubt::Guessing })
     } else {
-        evidence.votes.iter().find(dissent).map(|_| Doubt::Misfit)
+        None
     }
-}
-
-/// When the machines at hand do not differ, something unforeseen may.
-fn any_pair(domain: &mut Domain, letters: usize, rng: &mut Rng) -> Option<Pair> {
-    (0..400).find_map(|attempt| {
-        let mut word = || match &domain.episodes {
-            Some(episodes) => episodes.choose(rng).map(|word| word.to_vec()),
-            None => {
-                let length = rng.random_range(0..16);
-                Some((0..length).map(|_| rng.random_range(0..letters) as Letter).collect())
-            }
-        };
-        let pair = pair(&word()?, &word()?);
-        ((domain.votes(&pair).is_empty() || attempt >= 100) && domain.take(&pair)).then_some(pair)
-    })
 }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use ::quintic::Letter;
 use rustc_hash::FxHashMap;
 
+use super::domain::Domain;
 use crate::Pair;
 use crate::weigh::evidence::Vote;
 use crate::weigh::model::habit::{Bin, Manner};
@@ -12,6 +13,10 @@ use crate::weigh::model::machine::Machine;
 use crate::weigh::model::sample::{Candidate, Sample};
 use crate::weigh::model::trie::Table;
 use crate::weigh::model::votes::Teacher;
+
+/// The nats by which an answer must beat a prediction, over all votes on its pair, to refute it.
+/// For a teacher who is wrong one time in ten, it is a lead of three.
+const REFUTATION: f64 = 7.5;
 
 pub struct Panel<'a> {
     pub machine: &'a Machine,
@@ -29,7 +34,7 @@ impl<'a> Panel<'a> {
         let entry = |it: &'a Teacher| (&*it.name, (it, it.manner(&pass, reading)));
         Self {
             machine,
-            team: Manner { habit: reading.team_habit, leaning: 0 },
+            team: Manner::of(reading.team_habit),
             unit: reading.unit,
             discount: sample.space.discount,
             teachers: sample.votes.teachers.iter().map(entry).collect(),
@@ -59,9 +64,16 @@ impl<'a> Panel<'a> {
         manner.log_chance(self.gap(&vote.left, &vote.right), answer) - blind.ln()
     }
 
+    /// The pairs on which the votes refute the machine.
+    pub fn misfits(&self, domain: &Domain) -> Vec<Pair> {
+        let refuting =
+            domain.compared().filter(|(_, votes)| self.dissent(votes.iter().copied()) > REFUTATION);
+        refuting.map(|(pair, _)| pair.clone()).collect()
+    }
+
     /// The nats by which some votes on one pair favour another order over the machine's.
     pub fn dissent<'v>(&self, votes: impl Iterator<Item = &'v Vote>) -> f64 {
-        let mut nats = [0.0; 3];
+        let mut nats = [None; 3];
         for vote in votes {
             let Some((answer, &(_, Some(manner)))) =
                 vote.order.zip(self.teachers.get(&*vote.teacher))
@@ -72,10 +84,11 @@ impl<'a> Panel<'a> {
             let side = if vote.left <= vote.right { 1.0 } else { -1.0 };
             for (nats, gap) in nats.iter_mut().zip([-side, 0.0, side].map(Bin::of)) {
                 if gap.order() != predicted.order() {
-                    *nats += manner.log_chance(gap, answer) - manner.log_chance(predicted, answer);
+                    *nats.get_or_insert(0.0) +=
+                        manner.log_chance(gap, answer) - manner.log_chance(predicted, answer);
                 }
             }
         }
-        nats.into_iter().fold(0.0, f64::max)
+        nats.into_iter().flatten().reduce(f64::max).unwrap_or(0.0)
     }
 }

@@ -6,12 +6,16 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::domain::{Domain, pair};
+use super::panel::Panel;
 use crate::Pair;
 use crate::weigh::model::machine::Machine;
 use crate::weigh::model::trie::Table;
 
 /// How many words are drawn for a test to choose from.
 const DRAWN: usize = 200;
+
+/// A word of this length gets no further round of the task.
+const LONG: usize = 30;
 
 pub struct Tests<'a> {
     table: &'a Table,
@@ -20,7 +24,8 @@ pub struct Tests<'a> {
 }
 
 impl<'a> Tests<'a> {
-    pub fn new(machine: &Machine, table: &'a Table, domain: &Domain, rng: &mut Rng) -> Self {
+    pub fn new(panel: &'a Panel, domain: &Domain, rng: &mut Rng) -> Self {
+        let Panel { machine, table, .. } = panel;
         let words: Vec<Word> = match &domain.episodes {
             Some(episodes) => episodes.iter().map(|word| word.to_vec()).collect(),
             None => {
@@ -41,7 +46,7 @@ impl<'a> Tests<'a> {
     /// than their share, and so do long words.
     pub fn draw(&self, is_tie: bool, rng: &mut Rng) -> Option<Pair> {
         let places: Vec<usize> = (0..self.groups.len()).collect();
-        let weight = |&place: &usize| (self.groups[place].len().min(12) as f64).sqrt();
+        let weight = |&place: &usize| (self.groups[place].len() as f64).powf(0.3);
         let one = *places.choose_weighted(rng, weight).ok()?;
         let other = match rng.random_range(0..4) {
             _ if is_tie => one,
@@ -52,8 +57,10 @@ impl<'a> Tests<'a> {
                 .choose(rng)?,
         };
         let mut word = |place: usize| {
-            let drawn = [(); 2].map(|()| self.groups[place].choose(rng));
-            drawn.into_iter().flatten().max_by_key(|word| word.len())
+            let mut drawn = [(); 3].map(|()| self.groups[place].choose(rng));
+            drawn.sort_by_key(|word| word.map(Vec::len));
+            // A short word may lack a step that is needed, and a long one may hold a trap.
+            drawn[if rng.random_bool(0.45) { 0 } else { 2 }]
         };
         let (left, right) = (word(one)?, word(other)?);
         let is_tied = self.table.gap(self.table.value(left), self.table.value(right)) == 0.0;
@@ -61,7 +68,7 @@ impl<'a> Tests<'a> {
     }
 }
 
-/// Draws walks to a reward, half of them with a needed step dropped or moved.
+/// Draws walks to a reward, half of them with a needed step dropped, moved or interrupted.
 struct Walker<'a> {
     machine: &'a Machine,
     usual: u8,
@@ -88,7 +95,8 @@ impl<'a> Walker<'a> {
     }
 
     fn word(&self, rng: &mut Rng) -> Word {
-        let mut word = self.walk(0, rng);
+        let wandering = [0.2, 0.5, 0.6][rng.random_range(0..3)];
+        let mut word = self.walk(0, wandering, rng);
         let letters = self.machine.letters as Letter;
         if rng.random_bool(0.5) {
             let moves = |&place: &usize| {
@@ -96,15 +104,22 @@ impl<'a> Walker<'a> {
             };
             let place = (0..word.len()).filter(moves).choose(rng).unwrap_or(word.len() - 1);
             let dropped = word.remove(place);
-            match rng.random_range(0..4) {
+            match rng.random_range(0..6) {
                 0 => word.insert(rng.random_range(0..=word.len()), dropped),
                 1 => word.insert(place, rng.random_range(0..letters)),
+                2 | 3 => drop(word.splice(place..place, [rng.random_range(0..letters), dropped])),
                 _ => {}
             }
         }
         match rng.random_range(0..4) {
-            // Would the task pay again?
-            0 => word.extend(self.walk(0, rng)),
+            // Would the task pay again, and again?
+            0 => {
+                for _ in 0..rng.random_range(1..=4) {
+                    if word.len() < LONG {
+                        word.extend(self.walk(0, 0.15, rng));
+                    }
+                }
+            }
             1 => word.extend((0..rng.random_range(1..4)).map(|_| rng.random_range(0..letters))),
             _ => {}
         }
@@ -112,12 +127,12 @@ impl<'a> Walker<'a> {
     }
 
     /// At least one step. It wanders where that does not lose the reward.
-    fn walk(&self, mut state: usize, rng: &mut Rng) -> Word {
+    fn walk(&self, mut state: usize, wandering: f64, rng: &mut Rng) -> Word {
         let (machine, mut word) = (self.machine, Word::new());
         // Steps that are near at hand, such as traps, must not keep it from the far ones.
         let mut patience = rng.random_range(0..=machine.states());
         for step in 0..4 * machine.states() + 4 {
-            let wanders = step < 2 * machine.states() + 2 && rng.random_bool(0.5);
+            let wanders = step < 2 * machine.states() + 2 && rng.random_bool(wandering);
             let is_live = |edge: usize| self.distances[machine.target(edge)] < usize::MAX;
             let edges = machine.edges_from(state);
             let edge = match (wanders, patience) {

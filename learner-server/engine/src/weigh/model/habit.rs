@@ -71,11 +71,15 @@ static LIST: LazyLock<Vec<Habit>> = LazyLock::new(|| {
         [0.03, 0.18, 0.4].map(|slips| Habit { ties, sharpness: SHARP, slips, cost: 6.0 })
     });
     let vague = [0.005, 0.25, 0.5, 0.8].into_iter().flat_map(|ties| {
+        // A team that says "equal" to plain gaps would excuse any machine.
+        let cost = |sharpness: f64| {
+            if ties >= 0.5 && sharpness < 2.0 { 18.0 } else { 7.0 }
+        };
         [0.7, 1.5, 3.0, 6.0, 12.0].map(|sharpness| Habit {
             ties,
             sharpness,
             slips: 0.04,
-            cost: 6.0,
+            cost: cost(sharpness),
         })
     });
     let mostly_careful = Habit { ties: 0.95, sharpness: 4.0, slips: 0.1, cost: 4.0 };
@@ -125,6 +129,11 @@ pub struct Manner {
 }
 
 impl Manner {
+    /// A habit, with no leaning.
+    pub fn of(habit: usize) -> Self {
+        Self { habit, leaning: 0 }
+    }
+
     pub fn log_chance(self, bin: Bin, answer: Ordering) -> f64 {
         logs(self.leaning)[usize::from(bin.0)][index(answer)][self.habit].into()
     }
@@ -133,6 +142,11 @@ impl Manner {
         logs(self.leaning)[usize::from(bin.0)]
             .each_ref()
             .map(|row| f64::from(row[self.habit]).exp())
+    }
+
+    /// Whether it sees every gap, however small.
+    pub fn is_sharp(self) -> bool {
+        LIST[self.habit].sharpness == SHARP
     }
 
     /// Whether "equal" is a likely answer to a tie.

@@ -19,8 +19,9 @@ use crate::weigh::evidence::{Brief, Evidence};
 const MAX_CLASSES: usize = 64;
 /// The commonest numbers of a log that are tried as labels.
 const COMMON_NUMBERS: usize = 8;
-/// The largest label on a relative scale. Two to this power is still within the limit on digits.
-const MAX_RELATIVE: f64 = 200.0;
+/// The largest label on a relative scale, and the largest power of two within the limit on digits.
+const MAX_RELATIVE: f64 = 10_000.0;
+const MAX_POWER: f64 = 200.0;
 
 /// A label, and the nats that it takes to name.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +128,8 @@ impl Labels {
                 Level { size, cost: (choices as f64).ln() + 0.1 * (smaller as f64).ln_1p() }
             }
             Scale::Relative => {
-                let size = size.round().clamp(-MAX_RELATIVE, MAX_RELATIVE) + 0.0;
+                let size =
+                    size.round().clamp(-self.largest_relative(), self.largest_relative()) + 0.0;
                 let sign = if size < 0.0 { 0.5 } else { 0.0 };
                 Level { size, cost: 0.6 + sign + 1.5 * size.abs().max(1.0).ln() }
             }
@@ -141,6 +143,10 @@ impl Labels {
                 Level { size: number.float(), cost: number.cost() }
             }
         }
+    }
+
+    pub fn largest_relative(&self) -> f64 {
+        if self.multiplies { MAX_POWER } else { MAX_RELATIVE }
     }
 
     fn nearest_named(&self, size: f64) -> Option<&(f64, Value)> {

@@ -9,9 +9,13 @@ use super::trie::{Node, Pass, Trie};
 use crate::weigh::evidence::Episode;
 
 /// A log is noisy throughout if more than this share of its repeats disagree with the commonest.
-const NOISY_REPEATS: f64 = 0.12;
+const NOISY_REPEATS: f64 = 0.15;
 /// A machine is not taken to be exact but for outliers if there are more of them than this.
 const MOST_OUTLIERS: f64 = 0.25;
+
+/// What evidence counts for in a noisy log. Noise is seldom even, and where it is high it would
+/// otherwise pass for states.
+const UNEVEN: f64 = 0.5;
 
 /// A number that was seen some times.
 #[derive(Clone, Copy)]
@@ -128,20 +132,25 @@ impl Measurements {
                 let smooth = gaussian(self.count);
                 (smooth.min(which(1.0) + gaussian(misses)), smooth)
             }
-            Noise::Rare | Noise::Gaussian => (gaussian(self.count), gaussian(self.count)),
+            Noise::Rare => (gaussian(self.count), gaussian(self.count)),
+            Noise::Gaussian => (UNEVEN * gaussian(self.count), UNEVEN * gaussian(self.count)),
         };
         (-best, -smooth)
     }
 }
 
+/// Words that mostly pay nothing are counted apart, since noise often grows with the amount.
 fn disagreeing_repeats(list: &[Measurement]) -> f64 {
-    let (mut repeats, mut disagreeing) = (0.0, 0.0);
+    let (mut repeats, mut disagreeing) = ([0.0; 2], [0.0; 2]);
     for alike in list.chunk_by(|a, b| (a.node, a.is_step) == (b.node, b.is_step)) {
         let count: f64 = alike.iter().map(|it| it.count).sum();
-        repeats += count - 1.0;
-        disagreeing += count - alike.iter().map(|it| it.count).fold(0.0, f64::max);
+        let commonest =
+            alike.iter().max_by(|a, b| a.count.total_cmp(&b.count)).unwrap_or(&alike[0]);
+        let pays = usize::from(commonest.size != 0.0);
+        repeats[pays] += count - 1.0;
+        disagreeing[pays] += count - commonest.count;
     }
-    disagreeing / (repeats + 10.0)
+    (0..2).map(|pays| disagreeing[pays] / (repeats[pays] + 20.0)).fold(0.0, f64::max)
 }
 
 fn resolution(list: &[Measurement]) -> f64 {

@@ -1,5 +1,6 @@
 //! Candidates, and their scores: a log prior plus a log likelihood.
 
+mod canonical;
 pub mod habit;
 pub mod labels;
 pub mod machine;

@@ -116,8 +116,8 @@ impl<'a> Sample<'a> {
 
     /// About how many steps it takes to score a machine.
     pub fn work(&self, machine: &Machine) -> usize {
-        let items = 6 * self.votes.casts().count() + self.measurements.list.len();
-        self.trie.nodes() + items + 16 * machine.edges.len()
+        let items = 6 * self.votes.casts().count() + 4 * self.measurements.list.len();
+        500 + self.trie.nodes() + items + 16 * machine.edges.len()
     }
 
     pub fn pass(&self, machine: &Machine) -> Pass {
@@ -127,7 +127,7 @@ impl<'a> Sample<'a> {
     }
 
     pub fn cost(&self, machine: &Machine) -> f64 {
-        prior::cost(machine, self.space.guess.as_ref())
+        prior::cost(machine, self.space.guess.as_ref(), &self.space.brief.good)
     }
 
     /// Scores a canonical machine whose description costs so much, and leaves its pass.
@@ -170,6 +170,7 @@ impl<'a> Sample<'a> {
         let whole = |node, is_too_low| Misfit { node, is_too_low, is_step: false };
         let mut misfits: Vec<_> =
             self.broken(pass).map(|(trusted, is_low)| whole(trusted.node, is_low)).collect();
+        misfits.retain(|misfit| misfit.node != 0);
         if !misfits.is_empty() {
             return misfits;
         }

@@ -12,8 +12,8 @@ use super::trie::{Node, Pass};
 use crate::weigh::evidence::Vote;
 
 /// Nats against a teacher's differing from the team, and against its not looking.
-const APART: f32 = 2.0;
-const GUESSING: f32 = 3.0;
+const APART: f32 = 3.0;
+const GUESSING: f32 = 5.0;
 /// Nats against a leaning.
 const LEANING: f32 = 3.0;
 /// The most of a team's votes that can be put down to guessing. If all could, a machine that says
@@ -76,6 +76,11 @@ impl Votes {
 
     pub fn count(&self) -> f64 {
         self.teachers.iter().map(|teacher| f64::from(teacher.count())).sum()
+    }
+
+    /// How many votes are not for "equal".
+    pub fn strict(&self) -> f64 {
+        self.teachers.iter().map(|teacher| f64::from(teacher.counts[0] + teacher.counts[2])).sum()
     }
 
     /// The log chance of all answers if nobody looks.

@@ -4,21 +4,23 @@
 
 mod chain;
 mod edit;
-mod interleave;
 mod pool;
 mod regression;
+mod scouts;
 
+use ::quintic::Word;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use self::chain::{Chain, Heat, Proposer};
-use self::edit::Editor;
 pub use self::pool::Pool;
+pub use self::regression::solve;
+pub use self::scouts::scouts;
+use self::scouts::{task_in_common, task_like_example};
 use super::model::machine::Machine;
 use super::model::sample::{Candidate, Sample};
-use super::tune;
 use crate::{Interrupt, Stop};
 
 const LADDERS: usize = 4;
@@ -27,6 +29,15 @@ const RUNGS: usize = 6;
 const STRETCH: usize = 60_000;
 /// The most machines that are kept from the chains' trails.
 const MAX_KEPT: usize = 4000;
+/// How many of the best a later search starts with.
+const REMEMBERED: usize = 20;
+/// The hottest chain takes this share of the likelihood, or as much as this many votes would give.
+const HOTTEST: f64 = 0.15;
+const HOTTEST_EVIDENCE: f64 = 12.0;
+/// The work of choosing a task for a chain to start again from.
+const READING_WORK: usize = 1_000_000;
+/// The neighbours of a machine are found in this many parts, whatever the cores.
+const PARTS: usize = 8;
 
 pub struct Search<'a> {
     sample: &'a Sample<'a>,
@@ -40,7 +51,7 @@ impl<'a> Search<'a> {
     /// Goes on from the machines of [`Self::machines`], or starts afresh where those are missing.
     pub fn new(sample: &'a Sample<'a>, machines: Vec<Machine>, seed: u64) -> Self {
         let (mut rng, mut machines) = (Rng::seed_from_u64(seed), machines.into_iter());
-        let hottest = (tune("HOT", 12.0) / sample.count()).min(tune("HOTTEST", 0.15));
+        let hottest = (HOTTEST_EVIDENCE / sample.count()).min(HOTTEST);
         let chains: Vec<_> = (0..LADDERS * RUNGS)
             .map(|index| {
                 let (ladder, rung) = (index / RUNGS, index % RUNGS);
@@ -51,16 +62,45 @@ impl<'a> Search<'a> {
                 Chain::new(Proposer::new(sample, rng.random()), machine, heat)
             })
             .collect();
-        let mut proposer = Proposer::new(sample, 0);
+        let mut proposer = Proposer::new(sample, rng.random());
         let mut pool = Pool::new(proposer.candidate(sample.space.blank()));
         pool.extend(machines.chain(sample.space.guess.clone()).map(|it| proposer.candidate(it)));
-        Self { sample, chains, rng, pool }
+        let mut search = Self { sample, chains, rng, pool };
+        search.restart_some(&mut proposer);
+        search
+    }
+
+    /// Puts two chains on tasks that are read straight off the examples and the evidence. Chains
+    /// drift away from those, and a wrong machine that fits may be many changes from the right one.
+    fn restart_some(&mut self, proposer: &mut Proposer) {
+        let (sample, space) = (self.sample, self.sample.space);
+        let mut winners = proposer.misfits(&space.blank());
+        winners.retain(|misfit| misfit.is_too_low);
+        let winners: Vec<Word> =
+            winners.sample(&mut self.rng, 200).map(|it| sample.trie.word(it.node)).collect();
+        let readings = (READING_WORK / sample.work(&self.pool.best().machine)).clamp(8, 120);
+        for chain in [RUNGS + 2, 2 * RUNGS + 2] {
+            let task = |_| match chain < 2 * RUNGS && !space.brief.good.is_empty() {
+                true => task_like_example(space, &mut self.rng),
+                false => task_in_common(space, &winners, &mut self.rng),
+            };
+            let tasks: Vec<_> =
+                (0..readings).filter_map(task).map(|it| proposer.candidate(it)).collect();
+            if let Some(best) =
+                tasks.iter().max_by(|a, b| a.score.total().total_cmp(&b.score.total()))
+            {
+                self.chains[chain].replace(best.clone());
+            }
+            self.pool.extend(tasks);
+        }
     }
 
     /// What a later search goes on from: where the chains are, and the best machines.
     pub fn machines(&self) -> Vec<Machine> {
         let at = self.chains.iter().map(|chain| &chain.at);
-        at.chain(self.pool.ranked().into_iter().take(4)).map(|it| it.machine.clone()).collect()
+        at.chain(self.pool.ranked().into_iter().take(REMEMBERED))
+            .map(|it| it.machine.clone())
+            .collect()
     }
 
     /// The best of some [`Self::machines`].
@@ -106,51 +146,48 @@ impl<'a> Search<'a> {
     /// Adds the best machine's neighbours to the pool, and follows any that is better. They are
     /// the doubts, such as "once or always?", that chains seldom stay on.
     pub fn explore(&mut self, work: usize) {
-        const PARTS: usize = 8;
         for _ in 0..4 {
-            let Candidate { machine: best, score } = self.pool.best().clone();
-            let (sample, seed) = (self.sample, self.rng.random::<u64>());
-            let each = (work / sample.work(&best) / PARTS).max(4);
-            let neighbours = |part: usize| {
-                let mut proposer = Proposer::new(sample, seed.wrapping_add(part as u64));
-                let misfits = proposer.misfits(&best);
-                let mut machines: Vec<_> =
-                    (0..each / 2).filter_map(|_| proposer.change(&best, &misfits)).collect();
-                let edges = (part..best.edges.len()).step_by(PARTS);
-                let single = edges.flat_map(|edge| edit::all_of_edge(sample.space, &best, edge));
-                let keep = (each as f64
-                    / (best.edges.len() * (best.states() + 3) / PARTS + 1) as f64)
-                    .min(1.0);
-                machines.extend(
-                    single
-                        .filter(|_| proposer.rng.random_bool(keep))
-                        .take(2 * each)
-                        .filter_map(|it| sample.space.admit(it)),
-                );
-                machines.retain(|machine| !self.pool.has(machine));
-                machines.into_iter().map(|it| proposer.candidate(it)).collect::<Vec<_>>()
+            let (best, seed) = (self.pool.best().clone(), self.rng.random::<u64>());
+            let count = (work / self.sample.work(&best.machine) / PARTS).max(4);
+            let part = |part: usize| {
+                let proposer = Proposer::new(self.sample, seed ^ part as u64);
+                self.neighbours(&best.machine, part, count, proposer)
             };
-            let found: Vec<_> = (0..PARTS).into_par_iter().map(neighbours).collect();
-            self.pool.extend(found.into_iter().flatten());
-            if self.pool.best().score.total() <= score.total() {
+            let found: Vec<_> = (0..PARTS).into_par_iter().flat_map_iter(part).collect();
+            self.pool.extend(found);
+            if self.pool.best().machine == best.machine {
                 return;
             }
         }
+    }
+
+    /// Some random changes to a machine, and every change to one edge or letter as far as `count` allows.
+    fn neighbours(
+        &self,
+        machine: &Machine,
+        part: usize,
+        count: usize,
+        mut proposer: Proposer,
+    ) -> Vec<Candidate> {
+        let (space, misfits) = (self.sample.space, proposer.misfits(machine));
+        let mut machines: Vec<_> =
+            (0..count / 2).filter_map(|_| proposer.change(machine, &misfits)).collect();
+        let edges = (part..machine.edges.len()).step_by(PARTS);
+        let edges = edges.sample(&mut proposer.rng, count.div_ceil(machine.states() + 3));
+        let changed = edges.into_iter().flat_map(|edge| edit::all_of_edge(space, machine, edge));
+        let letters = (part..machine.letters).step_by(PARTS).sample(&mut proposer.rng, count / 4);
+        let changed =
+            changed.chain(letters.into_iter().flat_map(|it| edit::all_of_letter(machine, it)));
+        machines.extend(changed.filter_map(|machine| space.admit(machine)));
+        machines.retain(|machine| !self.pool.has(machine));
+        machines.into_iter().map(|machine| proposer.candidate(machine)).collect()
     }
 }
 
 /// Half of the ladders start from the first guess, or from an example read as a task: these steps,
 /// in this order.
 fn first_machine(sample: &Sample, ladder: usize, rng: &mut Rng) -> Machine {
-    let (space, brief) = (sample.space, sample.space.brief);
-    let mut from_example = || {
-        let word = brief.good.choose(rng)?;
-        let mut machine = space.blank();
-        let level = machine.add_level(space.labels.beyond(machine.levels[0].size, true, rng))?;
-        let mut editor = Editor { machine, space, rng, lead: None };
-        editor.chain(0, word, level)?;
-        space.admit(editor.machine)
-    };
-    let informed = (ladder < LADDERS / 2).then(|| space.guess.clone().or_else(&mut from_example));
-    informed.flatten().unwrap_or_else(|| space.blank())
+    let space = sample.space;
+    let informed = || space.guess.clone().or_else(|| task_like_example(space, rng));
+    (ladder < LADDERS / 2).then(informed).flatten().unwrap_or_else(|| space.blank())
 }

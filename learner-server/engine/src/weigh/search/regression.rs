@@ -107,7 +107,7 @@ fn least_squares(sample: &Sample, machine: &mut Machine, pass: &Pass, rng: &mut 
 }
 
 /// Gauss-Jordan elimination of normal equations. What they leave open comes out as 0.
-fn solve(equations: &mut [f64], unknowns: usize) -> Vec<f64> {
+pub fn solve(equations: &mut [f64], unknowns: usize) -> Vec<f64> {
     let width = unknowns + 1;
     let floors: Vec<f64> = (0..unknowns).map(|it| 1e-9 * equations[it * width + it]).collect();
     for pivot in 0..unknowns {
