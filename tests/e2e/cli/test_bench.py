@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+import statistics
 from xml.etree import ElementTree
 
 import pytest
@@ -89,3 +90,52 @@ def test_a_figure_that_could_be_misread_is_refused(commands, robot, tmp_path, ou
     baseline.write_text("target;valuation;seconds\ndelivery-robot;sum;1,500\n")
     failed = commands.local("bench", robot, "--baseline", baseline, "--out", out)
     failed.fails('theirs.csv:2: column "seconds": "1,500" could be a decimal or thousands')
+
+
+def last_row(table):
+    """The table's last columns: median, wrong, unsure and agree."""
+    return table.splitlines()[-1].split()[-4:]
+
+
+def test_generated_tasks_take_each_kind_and_size_in_turn(commands, out):
+    flags = ["--task-kinds", "repeat,penalty", "--task-states", "4,6", "--shortest-good"]
+    table = commands.local("bench", "--tasks", 4, *flags, "--out", out).ends().out
+    found = runs(out)
+    sizes = {"repeat-1": "4", "penalty-1": "6", "repeat-2": "6", "penalty-2": "4"}
+    assert {run["target"]: run["states"] for run in found} == sizes
+    median, *ends = last_row(table)
+    assert float(median) == statistics.median(int(run["answers"]) for run in found)
+    assert ends == ["0", "0", "-"]
+
+
+@pytest.fixture
+def stove(tmp_path):
+    """A target in which `a` pays until `b` has come, and episodes in which `b` never comes."""
+    target = tmp_path / "stove.txt"
+    target.write_text("a : 1, on -> on\nb : 0, on -> off\na : 0, off -> off\nb : 0, off -> off\n")
+    episodes = tmp_path / "episodes.jsonl"
+    episodes.write_text("".join(json.dumps({"events": ["a"] * it}) + "\n" for it in range(12)))
+    return target, episodes
+
+
+def test_an_unsure_stop_is_not_a_wrong_result(commands, stove, out):
+    flags = ["--strategy", "weigh", "--teachers", 2, "--guessers", 2, "--max-questions", 8]
+    table = commands.local("bench", stove[0], *flags, "--allow-unfinished", "--out", out).ends().out
+    assert last_row(table)[1:] == ["0", "1", "-"]
+    assert [(run["outcome"], run["learned"]) for run in runs(out)] == [("unfinished", "false")]
+
+
+def test_a_result_is_judged_on_unseen_episodes(commands, stove, tmp_path, out):
+    target, episodes = stove
+    flags = ["--episodes", episodes, "--out", out]
+    table = commands.local("bench", target, *flags, "--unseen", episodes).ends().out
+    assert last_row(table)[1:] == ["0", "0", "1"]
+    assert [(run["variant"], run["outcome"]) for run in runs(out)] == [("weigh S", "agrees")]
+
+    unseen = tmp_path / "unseen.csv"
+    unseen.write_text("run,event\n1,a\n2,b\n2,a\n3,b\n")
+    failed = commands.local("bench", target, *flags, "--unseen", unseen).fails("1 run did not")
+    assert last_row(failed.out)[1:] == ["1", "0", "0"]
+
+    unseen.write_text("run,event\n1,a\n2,c\n")
+    commands.local("bench", target, "--unseen", unseen).fails('unseen.csv:3: the event "c"')

@@ -72,6 +72,8 @@ impl Baseline {
                 variant: name,
                 seed: 0,
                 outcome: Outcome::Quoted,
+                learned: false,
+                agreement: None,
                 figures,
             })
         });

@@ -1,6 +1,8 @@
 //! Runs strategies side by side through real gRPC, and checks each result against its target.
 
 mod baseline;
+mod evidence;
+mod judge;
 mod metric;
 mod plot;
 mod record;
@@ -15,13 +17,13 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use clap::value_parser;
-use quintic_teacher::cli::{print, report::count};
+use quintic_teacher::cli::{Strategy, print, report::count};
 
 use self::baseline::Baseline;
 use self::record::{Outcome, RunLog};
 use self::targets::TargetFlags;
 use self::trial::TrialFlags;
-use self::variants::VariantFlags;
+use self::variants::{Variant, VariantFlags};
 use super::loopback::Loopback;
 
 #[derive(clap::Args)]
@@ -55,12 +57,18 @@ pub struct Args {
     #[command(flatten)]
     trial: TrialFlags,
     #[command(flatten)]
+    evidence: evidence::Flags,
+    #[command(flatten)]
     targets: TargetFlags,
 }
 
 pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let targets = args.targets.load(args.paper, args.seed)?;
-    let variants = args.variants.list(args.paper);
+    let evidence = args.evidence.load(&targets)?;
+    let variants = args.variants.list(args.paper, evidence.episodes.is_some());
+    let weighs = |variant: &Variant| variant.study.strategy == Some(Strategy::Weigh);
+    let unused = evidence.episodes.is_some() && !variants.iter().any(weighs);
+    anyhow::ensure!(!unused, "--episodes needs weigh among the strategies");
     let baseline = args.baseline.as_deref().map(Baseline::read).transpose()?;
     let pairs = targets.iter().flat_map(|target| {
         variants
@@ -79,11 +87,11 @@ pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     for (target, variant) in pairs {
         for trial in 0..args.trials {
             let seed = args.seed.wrapping_add(trial.into());
-            let run = args.trial.run(&server, target, variant, seed).await?;
+            let run = args.trial.run(&server, target, variant, &evidence, seed).await?;
             eprintln!("[{}/{planned}] {run}", runs.len() + 1);
             log.add(&run).with_context(cannot_write)?;
             failures += usize::from(match run.outcome {
-                Outcome::Exact | Outcome::Quoted => false,
+                Outcome::Exact | Outcome::Agrees(_) | Outcome::Quoted => false,
                 Outcome::Unfinished(_) => !args.allow_unfinished && !variant.is_ablation(),
                 Outcome::Wrong(_) => true,
             });

@@ -13,6 +13,10 @@ pub struct Run<'a> {
     pub variant: &'a str,
     pub seed: u64,
     pub outcome: Outcome,
+    /// Whether the study claimed to have a result.
+    pub learned: bool,
+    /// With the target, on unseen episodes.
+    pub agreement: Option<f64>,
     pub figures: Figures,
 }
 
@@ -20,7 +24,9 @@ pub struct Run<'a> {
 pub enum Outcome {
     /// Equivalent to the target, and minimal.
     Exact,
-    /// Stopped by a budget or the timeout, with figures up to that point.
+    /// Learned, and not exact, but it orders unseen episodes as the target does.
+    Agrees(String),
+    /// Stopped by a budget, a lack of evidence or the timeout, with figures up to that point.
     Unfinished(String),
     Wrong(String),
     /// Another implementation's figures, which are not checked here.
@@ -31,6 +37,7 @@ impl Outcome {
     fn words(&self) -> (&'static str, &str) {
         match self {
             Self::Exact => ("exact", ""),
+            Self::Agrees(reason) => ("agrees", reason),
             Self::Unfinished(reason) => ("unfinished", reason),
             Self::Wrong(reason) => ("wrong", reason),
             Self::Quoted => ("quoted", ""),
@@ -47,6 +54,9 @@ impl fmt::Display for Run<'_> {
             let value = metric.display(metric.of(&self.figures).unwrap_or_default());
             write!(f, ", {value} {}", metric.names().column)?;
         }
+        if let Some(agreement) = self.agreement {
+            write!(f, ", {:.1}% agreement", 100.0 * agreement)?;
+        }
         if reason.is_empty() { Ok(()) } else { write!(f, " ({})", printable(reason)) }
     }
 }
@@ -59,17 +69,19 @@ impl RunLog {
         let mut writer = csv::Writer::from_path(path)?;
         let about =
             ["suite", "target", "valuation", "variant", "outcome", "reason", "seed", "states"];
-        writer.write_record(about.into_iter().chain(Metric::ALL.map(|it| it.names().csv)))?;
+        let metrics = Metric::ALL.map(|it| it.names().csv);
+        writer.write_record([&about[..], &metrics, &["learned", "agreement"]].concat())?;
         Ok(Self(writer))
     }
 
     pub fn add(&mut self, run: &Run) -> csv::Result<()> {
-        let Run { target, variant, seed, outcome, figures } = run;
+        let Run { target, variant, seed, outcome, learned, agreement, figures } = run;
         let (outcome, reason) = outcome.words();
         let words = [&target.suite, &target.name, &target.valuation(), *variant, outcome, reason];
         let counts = [seed.to_string(), target.states().to_string()];
-        let figures = figures.map(|figure| figure.map(|it| it.to_string()).unwrap_or_default());
-        self.0.write_record(words.map(as_text).into_iter().chain(counts).chain(figures))?;
+        let number = |figure: Option<f64>| figure.map(|it| it.to_string()).unwrap_or_default();
+        let judged = [learned.to_string(), number(*agreement)];
+        self.0.write_record([&words.map(as_text)[..], &counts, &figures.map(number), &judged].concat())?;
         Ok(self.0.flush()?)
     }
 }

@@ -1,5 +1,6 @@
 //! From runs to the table's rows.
 
+use super::judge::ENOUGH_AGREEMENT;
 use super::metric::{Figures, Metric};
 use super::record::{Outcome, Run};
 use crate::commands::client::columns::Columns;
@@ -78,19 +79,32 @@ fn total(metric: Metric, runs: &[&Run]) -> Option<f64> {
     }
 }
 
+fn median(metric: Metric, runs: &[&Run]) -> Option<f64> {
+    let mut values: Vec<f64> = runs.iter().map(|it| metric.of(&it.figures)).collect::<Option<_>>()?;
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
+}
+
 pub fn table(totals: &[Total]) -> Columns {
-    let numbers = ["exact"].into_iter().chain(Metric::ALL.map(|metric| metric.names().column));
+    let metrics = Metric::ALL.map(|metric| metric.names().column);
+    let numbers = ["exact"].into_iter().chain(metrics).chain(["median", "wrong", "unsure", "agree"]);
     let mut table = Columns::new(["targets", "valuation", "variant"], numbers);
     for Total { targets, valuation, variant, runs, figures } in totals {
-        let exact = match runs[0].outcome {
+        let count = |test: fn(&Run) -> bool| match runs[0].outcome {
             Outcome::Quoted => "-".into(),
-            _ => runs.iter().filter(|run| run.outcome == Outcome::Exact).count().to_string(),
+            _ => runs.iter().filter(|run| test(run)).count().to_string(),
         };
-        let exact = format!("{exact}/{}", runs.len());
+        let exact = format!("{}/{}", count(|run| run.outcome == Outcome::Exact), runs.len());
         let about = [targets.to_string(), valuation.clone(), variant.to_string(), exact];
-        let figures =
-            Metric::ALL.map(|it| it.of(figures).map_or("-".into(), |value| it.display(value)));
-        table.row(about.into_iter().chain(figures));
+        let shown = |metric: Metric, value: Option<f64>| value.map_or("-".into(), |it| metric.display(it));
+        let figures = Metric::ALL.map(|metric| shown(metric, metric.of(figures)));
+        let ends = [
+            shown(Metric::Answers, median(Metric::Answers, runs)),
+            count(|run| run.learned && matches!(run.outcome, Outcome::Wrong(_))),
+            count(|run| !run.learned),
+            runs[0].agreement.map_or("-".into(), |_| count(|it| it.agreement >= Some(ENOUGH_AGREEMENT))),
+        ];
+        table.row(about.into_iter().chain(figures).chain(ends));
     }
     table
 }

@@ -1,20 +1,24 @@
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ValueEnum, value_parser};
 use quintic::format::Format;
 use quintic::limits::{MAX_INPUTS, MAX_OUTPUTS};
+use quintic::tasks::{self, Kind, MAX_TASK_STATES};
 use quintic::{Alphabet, Automaton, Signature, Valuation, Value, parse_value};
 use quintic_teacher::cli::{ReadFlags, ValuationFlags, ValuationKind, spelling};
 
 const GROWTH: [usize; 7] = [10, 20, 50, 100, 200, 500, 1000];
+const TASK_STATES: RangeInclusive<u8> = 2..=20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Targets")]
 pub struct TargetFlags {
     /// Folders of automaton files, or single files
     #[arg(value_name = "DIR", help_heading = None)]
-    #[arg(required_unless_present_any = ["generate", "growth"])]
+    #[arg(required_unless_present_any = ["generate", "growth", "tasks"])]
     paths: Vec<PathBuf>,
     /// Add a random automaton with each of these numbers of states
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -30,6 +34,17 @@ pub struct TargetFlags {
     #[arg(long, value_name = "N", default_value_t = 4)]
     #[arg(value_parser = value_parser!(u16).range(1..=MAX_OUTPUTS as i64))]
     labels: u16,
+    /// Add this many seeded tasks of the kinds that people set
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    tasks: Option<u16>,
+    /// The kinds that those take in turn [default: all]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "tasks")]
+    #[arg(value_parser = task_kinds())]
+    task_kinds: Vec<Kind>,
+    /// The numbers of states that they take in turn [default: 2 to 20]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "tasks")]
+    #[arg(value_parser = value_parser!(u8).range(2..=MAX_TASK_STATES as i64))]
+    task_states: Vec<u8>,
     /// Run each target under each of these [default: its own]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     valuation: Vec<ValuationKind>,
@@ -79,6 +94,7 @@ impl TargetFlags {
                 sources.push(self.generated(states, Valuation::Product, seed)?);
             }
         }
+        sources.extend(self.generated_tasks(seed));
         let wanted: Vec<_> = match kinds {
             [] => sources.iter().map(|source| (source, None)).collect(),
             kinds => kinds
@@ -140,6 +156,27 @@ impl TargetFlags {
         let name = format!("random-{states}");
         Ok(Target { suite: name.clone(), name, automaton })
     }
+
+    /// Each kind goes through every size, from a start of its own.
+    fn generated_tasks(&self, seed: u64) -> Vec<Target> {
+        let kinds = if self.task_kinds.is_empty() { &Kind::ALL[..] } else { &self.task_kinds };
+        let usual = Vec::from_iter(TASK_STATES);
+        let sizes = if self.task_states.is_empty() { &usual } else { &self.task_states };
+        let task = |index: usize| {
+            let (round, place) = (index / kinds.len(), index % kinds.len());
+            let states = sizes[(round + place * sizes.len() / kinds.len()) % sizes.len()];
+            let seed = seed.wrapping_add(index as u64);
+            let automaton = tasks::generate(kinds[place], states.into(), seed);
+            let name = format!("{}-{}", kinds[place].name(), round + 1);
+            Target { suite: "generated-tasks".into(), name, automaton }
+        };
+        (0..self.tasks.map_or(0, usize::from)).map(task).collect()
+    }
+}
+
+fn task_kinds() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(Kind::ALL.map(Kind::name))
+        .try_map(|name| Kind::ALL.into_iter().find(|kind| kind.name() == name).ok_or("no such kind"))
 }
 
 /// Files of one name are versions of one target, such as one with positive labels for products.

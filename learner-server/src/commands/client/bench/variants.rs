@@ -9,7 +9,8 @@ use super::targets::Target;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Variants (every combination is run)")]
 pub struct VariantFlags {
-    /// The learning algorithms [default: sift, or quintic with a flag that tunes it]
+    /// The learning algorithms [default: sift; quintic with a flag that tunes it; weigh with
+    /// --episodes]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     strategy: Vec<Strategy>,
     /// What quintic's MaxSMT maximises [default: ve]
@@ -59,18 +60,20 @@ impl Variant {
 }
 
 impl VariantFlags {
-    pub fn list(&self, paper: bool) -> Vec<Variant> {
+    pub fn list(&self, paper: bool, has_episodes: bool) -> Vec<Variant> {
         let ablates = self.no_ids || self.no_cex_expansion;
         let tunes_quintic = ablates || self.ablations || !self.objective.is_empty();
-        let strategy = if tunes_quintic { Strategy::Quintic } else { Strategy::Sift };
+        let usual = if has_episodes { Strategy::Weigh } else { Strategy::Sift };
+        let strategy = if tunes_quintic { Strategy::Quintic } else { usual };
         let search = if paper { Counterexamples::DepthFirst } else { Counterexamples::Shortest };
         let searches = chosen(&self.counterexample, false, search);
         let feedbacks = chosen(&self.feedback, paper, FeedbackKind::Strong);
         let objectives = chosen(&self.objective, paper, Objective::Ve);
 
         let mut strategies = chosen(&self.strategy, paper, strategy);
-        // The paper's teacher is exact, so weigh runs only if it is named.
-        strategies.retain(|it| *it != Strategy::Weigh || self.strategy.contains(it));
+        // The paper's teacher is exact, so weigh runs only if it is asked for.
+        strategies
+            .retain(|it| *it != Strategy::Weigh || self.strategy.contains(it) || has_episodes);
 
         let mut variants = Vec::new();
         for strategy in strategies {
