@@ -3,10 +3,11 @@ use crate::format::preferences::{self, Comparison};
 use crate::proto::{Episode, Preference};
 use crate::{Alphabet, Valuation};
 
-const LINES: &str = r#"{"id": "one", "events": ["pick up", "drop"], "return": 0.1}
+pub(super) const LINES: &str = r#"{"id": "one", "events": ["pick up", "drop"], "return": 0.1}
 {"id": "two", "events": ["drop"], "return": -2}
 "#;
-const ROWS: &str = "case,activity,total_paid\none,pick up,0\ntwo,drop,-2\none,drop,0.1\n";
+pub(super) const ROWS: &str =
+    "case,activity,total_paid\none,pick up,0\ntwo,drop,-2\none,drop,0.1\n";
 const VOTES: &str =
     "left,right,preference,teacher\ntwo,one,right,t-1\ntwo,one,right,t-1\none,one,equal,\n";
 

@@ -74,26 +74,35 @@ fn awkward_symbols_and_labels_survive_or_are_refused() {
     assert!(survived[1..].iter().all(|count| (50..600).contains(count)), "{survived:?}");
 }
 
-#[test]
-fn damaged_files_never_panic() {
+/// Grafts bits of the samples onto each other. `reads` must take some of them, and refuse some.
+fn damage(samples: &[&str], reads: impl Fn(&[u8]) -> bool) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
-    let samples = [json::SWITCH, dot::LAMP, reward_machine::KEY, meant::FORMULAS, meant::WEIGHTED]
-        .map(str::as_bytes);
     let (mut read, mut refused) = (0, 0);
     for _ in 0..6000 {
-        let mut bytes = samples.choose(&mut rng).unwrap().to_vec();
+        let mut bytes = samples.choose(&mut rng).unwrap().as_bytes().to_vec();
         for _ in 0..rng.random_range(1..4) {
-            let donor = samples.choose(&mut rng).unwrap();
+            let donor = samples.choose(&mut rng).unwrap().as_bytes();
             let graft = &donor[rng.random_range(0..donor.len() - 4)..][..rng.random_range(0..4)];
             let at = rng.random_range(0..bytes.len() - 4);
             bytes.splice(at..at + rng.random_range(0..4), graft.iter().copied());
         }
-        match parse(&bytes, &unmatched(Unmatched::Stay)) {
-            Ok(_) => read += 1,
-            Err(_) => refused += 1,
-        }
+        *if reads(&bytes) { &mut read } else { &mut refused } += 1;
     }
     assert!(read > 100 && refused > 100, "{read} read, {refused} refused");
+}
+
+#[test]
+fn damaged_files_never_panic() {
+    let samples = [json::SWITCH, dot::LAMP, reward_machine::KEY, meant::FORMULAS, meant::WEIGHTED];
+    damage(&samples, |bytes| parse(bytes, &unmatched(Unmatched::Stay)).is_ok());
+}
+
+#[test]
+fn damaged_episodes_never_panic() {
+    let quoted = "\u{FEFF}run;event;reward\n\"é\n”\";“a;−1,5\n";
+    damage(&[episodes::LINES, episodes::ROWS, quoted, "2 3\n1 2 0 2\n0 1 1\n"], |bytes| {
+        crate::format::episodes::parse(&String::from_utf8_lossy(bytes), &Default::default()).is_ok()
+    });
 }
 
 #[test]

@@ -81,7 +81,9 @@ impl RunLog {
         let counts = [seed.to_string(), target.states().to_string()];
         let number = |figure: Option<f64>| figure.map(|it| it.to_string()).unwrap_or_default();
         let judged = [learned.to_string(), number(*agreement)];
-        self.0.write_record([&words.map(as_text)[..], &counts, &figures.map(number), &judged].concat())?;
+        self.0.write_record(
+            [&words.map(as_text)[..], &counts, &figures.map(number), &judged].concat(),
+        )?;
         Ok(self.0.flush()?)
     }
 }

@@ -80,14 +80,16 @@ fn total(metric: Metric, runs: &[&Run]) -> Option<f64> {
 }
 
 fn median(metric: Metric, runs: &[&Run]) -> Option<f64> {
-    let mut values: Vec<f64> = runs.iter().map(|it| metric.of(&it.figures)).collect::<Option<_>>()?;
+    let mut values: Vec<f64> =
+        runs.iter().map(|it| metric.of(&it.figures)).collect::<Option<_>>()?;
     values.sort_by(f64::total_cmp);
     Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
 }
 
 pub fn table(totals: &[Total]) -> Columns {
     let metrics = Metric::ALL.map(|metric| metric.names().column);
-    let numbers = ["exact"].into_iter().chain(metrics).chain(["median", "wrong", "unsure", "agree"]);
+    let numbers =
+        ["exact"].into_iter().chain(metrics).chain(["median", "wrong", "unsure", "agree"]);
     let mut table = Columns::new(["targets", "valuation", "variant"], numbers);
     for Total { targets, valuation, variant, runs, figures } in totals {
         let count = |test: fn(&Run) -> bool| match runs[0].outcome {
@@ -96,13 +98,16 @@ pub fn table(totals: &[Total]) -> Columns {
         };
         let exact = format!("{}/{}", count(|run| run.outcome == Outcome::Exact), runs.len());
         let about = [targets.to_string(), valuation.clone(), variant.to_string(), exact];
-        let shown = |metric: Metric, value: Option<f64>| value.map_or("-".into(), |it| metric.display(it));
+        let shown =
+            |metric: Metric, value: Option<f64>| value.map_or("-".into(), |it| metric.display(it));
         let figures = Metric::ALL.map(|metric| shown(metric, metric.of(figures)));
         let ends = [
             shown(Metric::Answers, median(Metric::Answers, runs)),
             count(|run| run.learned && matches!(run.outcome, Outcome::Wrong(_))),
             count(|run| !run.learned),
-            runs[0].agreement.map_or("-".into(), |_| count(|it| it.agreement >= Some(ENOUGH_AGREEMENT))),
+            runs[0]
+                .agreement
+                .map_or("-".into(), |_| count(|it| it.agreement >= Some(ENOUGH_AGREEMENT))),
         ];
         table.row(about.into_iter().chain(figures).chain(ends));
     }

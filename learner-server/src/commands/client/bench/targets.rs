@@ -175,8 +175,9 @@ impl TargetFlags {
 }
 
 fn task_kinds() -> impl TypedValueParser<Value = Kind> {
-    PossibleValuesParser::new(Kind::ALL.map(Kind::name))
-        .try_map(|name| Kind::ALL.into_iter().find(|kind| kind.name() == name).ok_or("no such kind"))
+    PossibleValuesParser::new(Kind::ALL.map(Kind::name)).try_map(|name| {
+        Kind::ALL.into_iter().find(|kind| kind.name() == name).ok_or("no such kind")
+    })
 }
 
 /// Files of one name are versions of one target, such as one with positive labels for products.
