@@ -28,7 +28,7 @@ pub fn parse(text: &str) -> Result<Millis> {
     };
     read().ok_or_else(|| {
         Error::invalid(
-            "field \"time\": it must be from 1970 on and have a time zone, \
+            "a time must be from 1970 on and have a time zone, \
              like 2030-01-31T12:00:00Z or 2030-01-31T14:00:00+02:00",
         )
     })

@@ -44,6 +44,9 @@ def vote(left, right, preference, teacher="tester"):
         (vote("a", "", "best"), 'answers.jsonl:2: field "preference.preference"'),
         ("{}", "answers.jsonl:2: there is no preference"),
         (vote("z", "", "PREFERENCE_LEFT"), '"z" is not one of the declared inputs'),
+        (vote("a", "z", "PREFERENCE_LEFT"), 'answers.jsonl:2: field "preference": "z"'),
+        (vote("a", "", "PREFERENCE_LEFT", teacher=""), 'answers.jsonl:2: field "teacher"'),
+        ('{"teacher": "x", "time": "noon", "pass": {}}', 'answers.jsonl:2: field "time"'),
     ],
 )
 def test_a_bad_export_imports_nothing(quintic, tmp_path, line, complaint):

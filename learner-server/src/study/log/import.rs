@@ -3,6 +3,7 @@
 use prost::Message;
 use quintic::Signature;
 use quintic::proto::AnswerRecord;
+use quintic::proto::answer_record::Kind;
 use quintic_engine::{ConfigError, Fact};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,10 +52,13 @@ impl<'a> Import<'a> {
         if record.retracted || record.superseded {
             return Ok(None);
         }
-        check_name("teacher", &record.teacher)?;
-        let time = if record.time.is_empty() { self.now } else { clock::parse(&record.time)? };
+        let at = |field: &str, error| Error::Invalid(format!("field {field:?}: {error}"));
+        check_name("teacher", &record.teacher).map_err(|error| at("teacher", error))?;
+        let time = if record.time.is_empty() { Ok(self.now) } else { clock::parse(&record.time) };
+        let time = time.map_err(|error| at("time", error))?;
         let signature = &self.log.signature;
-        let (claim, seen) = Claim::from_record(record, signature.inputs())?;
+        let (claim, seen) = Claim::from_record(record, signature.inputs())
+            .map_err(|error| at(field(record), error))?;
         let sides = if self.log.weighs { seen } else { Sides::Sorted };
         let kind = Some(claim.record(signature.inputs(), sides));
         let mut stored = AnswerRecord { kind, ..Default::default() };
@@ -147,5 +151,17 @@ impl<'a> Import<'a> {
         let ours = &self.log.signature;
         (theirs.inputs(), theirs.valuation()) == (ours.inputs(), ours.valuation())
             && (self.log.learns_outputs || theirs.outputs() == ours.outputs())
+    }
+}
+
+/// The field that holds what a record claims.
+fn field(record: &AnswerRecord) -> &'static str {
+    match record.kind {
+        Some(Kind::Preference(_)) => "preference",
+        Some(Kind::Counterexample(_)) => "counterexample",
+        Some(Kind::Acceptance(_)) => "acceptance",
+        Some(Kind::Pass(_)) => "pass",
+        Some(Kind::Episode(_)) => "episode",
+        None => "kind",
     }
 }

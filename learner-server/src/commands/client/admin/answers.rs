@@ -1,12 +1,13 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, anyhow, ensure};
 use prost::Message;
 use quintic::proto::answer_record::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{
     AnswerRecord, ImportAnswersRequest, ListAnswersRequest, RetractAnswerRequest,
 };
+use quintic_teacher::Error;
 use quintic_teacher::cli::report::count;
 use quintic_teacher::cli::{EvidenceFlags, answers, evidence, print};
 
@@ -52,6 +53,17 @@ impl Export {
             rest.split_off(..fitting.count().max(1))
         })
     }
+}
+
+/// The server names a refused answer by its place in the call, whose `lines` these are.
+fn at_its_line(error: anyhow::Error, path: &Path, lines: &[usize]) -> anyhow::Error {
+    let located = || {
+        let Error::Refused { message, .. } = error.downcast_ref()? else { return None };
+        let (place, cause) = message.strip_prefix("answer ")?.split_once(" sent: ")?;
+        let number: usize = place.split(' ').next()?.parse().ok()?;
+        Some(anyhow!("{}:{}: {cause}", path.display(), lines.get(number.checked_sub(1)?)?))
+    };
+    located().unwrap_or_else(|| error.context(path.display().to_string()))
 }
 
 impl Remote {
@@ -111,17 +123,17 @@ impl Remote {
         // Episodes without ids are told apart by their place in one call. Other exports go in
         // batches, which a server of any version takes.
         if export.lines.iter().any(|(_, record)| matches!(record.kind, Some(Kind::Episode(_)))) {
-            return self.upload(export.lines.into_iter().map(|(_, record)| record).collect()).await;
+            let (lines, records): (Vec<_>, _) = export.lines.into_iter().unzip();
+            let uploaded = self.upload(records).await;
+            return uploaded.map_err(|error| at_its_line(error, &export.path, &lines));
         }
         let (mut imported, mut skipped) = (0, 0);
         for batch in export.batches() {
-            let answers = batch.iter().map(|(_, record)| record.clone()).collect();
+            let (lines, answers): (Vec<_>, _) = batch.iter().cloned().unzip();
             let request = ImportAnswersRequest { study: self.name.clone(), answers };
-            let counts = reply(self.client.import_answers(request).await).with_context(|| {
-                let (path, first, last) =
-                    (export.path.display(), batch[0].0, batch[batch.len() - 1].0);
-                format!("{path}: lines {first} to {last} and the rest were not imported")
-            })?;
+            let counts = reply(self.client.import_answers(request).await)
+                .map_err(|error| at_its_line(error.into(), &export.path, &lines))
+                .with_context(|| format!("nothing from line {} on was imported", lines[0]))?;
             imported += counts.imported as usize;
             skipped += counts.skipped as usize;
         }
