@@ -40,6 +40,7 @@ async fn calls_let_in(remote: &Remote, refusal: Code) -> BTreeSet<&'static str> 
     let lease =
         LeaseQuestionsRequest { join: Some(remote.as_teacher("ann", 1)), ..Default::default() };
     let answers = ListAnswersRequest { study: study.clone(), ..Default::default() };
+    let upload = [UploadAnswersRequest { study: study.clone(), ..Default::default() }];
     let outcomes = [
         ("CreateStudy", code(remote.create(settings_for(&random_target(3, 1))).await)),
         ("GetStudy", code(remote.get().await)),
@@ -51,6 +52,7 @@ async fn calls_let_in(remote: &Remote, refusal: Code) -> BTreeSet<&'static str> 
         ("SubmitAnswers", code(remote.submit("ann", Vec::new()).await)),
         ("ListAnswers", code(remote.client().list_answers(answers).await)),
         ("ImportAnswers", code(remote.import(Vec::new()).await)),
+        ("UploadAnswers", code(remote.client().upload_answers(tokio_stream::iter(upload)).await)),
         ("RetractAnswer", code(remote.retract(Target::Teacher("ann".into())).await)),
         ("CreateTeacherToken", code(remote.create_token().await)),
         (
