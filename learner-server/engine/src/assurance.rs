@@ -7,8 +7,18 @@ pub enum Assurance {
     Exact,
     /// It passed a teacher's random tests.
     Sampled(Bound),
-    /// It predicted the learner's own random comparisons.
-    Audited(Bound),
+    /// It ordered pairs of random words as the teachers do.
+    Audited {
+        /// For pairs drawn in the same way.
+        bound: Bound,
+        /// A word has from 1 to this many letters. Each length and each letter is equally likely.
+        longest_word: usize,
+    },
+    /// It passed an audit, but no comparison ever showed a difference, so no bound is given.
+    NoDifference {
+        /// The pairs of random words among the comparisons.
+        tests: u32,
+    },
     /// It predicted some comparisons, but no bound on its error follows from them.
     NoBound {
         /// How many.

@@ -19,6 +19,16 @@ pub(crate) fn look_for_conflict(oracle: &Oracle, limit: u64) -> Result<(), Stop>
     oracle.meter.attempt(limit, |meter| check(oracle, &oracle.facts_since(0), meter))
 }
 
+/// Imported facts may conflict among themselves, which is best found before anyone is asked.
+pub(crate) fn look_among_imports(oracle: &Oracle) -> Result<(), Stop> {
+    let facts: Vec<Fact> = oracle.exchange().facts.imported().cloned().collect();
+    if facts.is_empty() {
+        return Ok(());
+    }
+    let letters: usize = facts.iter().map(Fact::size).sum();
+    oracle.meter.attempt(100_000 + 8 * letters as u64, |meter| check(oracle, &facts, meter))
+}
+
 /// When `sift` spends a share of its effort on [`look_for_conflict`].
 #[derive(Default)]
 pub(crate) struct Watch {
@@ -42,7 +52,7 @@ impl Watch {
     }
 
     fn look(oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
-        let letters: usize = facts.iter().flat_map(Fact::words).map(<[_]>::len).sum();
+        let letters: usize = facts.iter().map(Fact::size).sum();
         let spent = oracle.meter.update(|metrics| metrics.solver_work);
         look_for_conflict(oracle, 8 * letters as u64 + spent / 4)
     }

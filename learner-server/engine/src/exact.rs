@@ -6,19 +6,17 @@ use std::task::{Context, Poll, Waker};
 
 use ::quintic::Automaton;
 
-use crate::oracle::Oracle;
+use crate::oracle::{Acceptance, Oracle};
 use crate::{Algorithm, Answer, Assurance, Bound, Config, Equivalence, Learned, Step, Stop};
-use crate::{Interrupt, Metrics, audit};
+use crate::{Interrupt, Metrics, audit, prior};
 
 pub(crate) struct Exact {
     oracle: Oracle,
-    /// The accepted hypotheses that were only tested.
-    samples: Vec<(Automaton, NonZeroU32)>,
     run: Run,
 }
 
 enum Run {
-    Going(Pin<Box<dyn Future<Output = Result<Automaton, Stop>> + Send>>),
+    Going(Pin<Box<dyn Future<Output = Result<Learned, Stop>> + Send>>),
     Done(Result<Learned, Stop>),
 }
 
@@ -29,37 +27,51 @@ impl Exact {
         F: Future<Output = Result<Automaton, Stop>> + Send + 'static,
     {
         let oracle = Oracle::new(config);
-        let run = Run::Going(Box::pin(learn(oracle.clone())));
-        Box::new(Self { oracle, samples: Vec::new(), run })
+        let run = Run::Going(Box::pin(run(oracle.clone(), learn(oracle.clone()))));
+        Box::new(Self { oracle, run })
     }
+}
 
-    fn conclude(&self, automaton: Automaton) -> Result<Learned, Stop> {
-        let hypotheses = self.hypotheses();
-        let (assurance, open_label_states) = match self.oracle.config.equivalence {
-            Equivalence::Teacher => {
-                let sample = self.samples.iter().find(|(accepted, _)| *accepted == automaton);
-                let bound = sample.map(|&(_, tests)| Bound { tests, hypotheses });
-                (bound.map_or(Assurance::Exact, Assurance::Sampled), Vec::new())
-            }
-            Equivalence::Audit { tests } => {
-                let bound = NonZeroU32::new(tests as u32).map(|tests| Bound { tests, hypotheses });
-                let open = audit::open_label_states(&self.oracle, &automaton)?;
-                (bound.map_or(Assurance::NoBound { tests: 0 }, Assurance::Audited), open)
-            }
-        };
-        Ok(Learned { automaton, assurance, hypotheses, open_label_states })
+async fn run(
+    oracle: Oracle,
+    strategy: impl Future<Output = Result<Automaton, Stop>>,
+) -> Result<Learned, Stop> {
+    if let Some(Acceptance { automaton, tests, .. }) = prior::imported_result(&oracle) {
+        // Each counterexample stands for a hypothesis that the other study tested first.
+        let hypotheses = 1 + oracle.exchange().facts.all().filter(|it| it.pair().is_none()).count();
+        return Ok(accepted(automaton, tests, hypotheses));
     }
+    let automaton = match prior::try_hints(&oracle).await? {
+        Some(guess) => guess,
+        None => strategy.await?.minimise(),
+    };
+    let hypotheses = oracle.exchange().hypotheses;
+    if let Equivalence::Audit { tests } = oracle.config.equivalence {
+        let open_label_states = audit::open_label_states(&oracle, &automaton)?;
+        let assurance = audit::Audit { oracle: &oracle, tests }.assurance(&automaton);
+        return Ok(Learned { automaton, assurance, hypotheses, open_label_states });
+    }
+    let exchange = oracle.exchange();
+    let acceptance = exchange.acceptances.iter().find(|it| it.automaton == automaton);
+    Ok(accepted(automaton, acceptance.and_then(|it| it.tests), hypotheses))
+}
+
+fn accepted(automaton: Automaton, tests: Option<NonZeroU32>, hypotheses: usize) -> Learned {
+    let sampled = |tests| Assurance::Sampled(Bound { tests, hypotheses });
+    let assurance = tests.map_or(Assurance::Exact, sampled);
+    Learned { automaton, assurance, hypotheses, open_label_states: Vec::new() }
 }
 
 impl Algorithm for Exact {
     fn take(&mut self, answer: Answer) {
+        let mut exchange = self.oracle.exchange();
         match answer {
-            Answer::Fact(fact) => self.oracle.exchange().add(fact),
             Answer::Vote(_) | Answer::Episode(_) => {}
-            Answer::Accepted(automaton, tests) => {
-                let automaton = automaton.minimise();
-                self.samples.extend(tests.map(|tests| (automaton.clone(), tests)));
-                self.oracle.exchange().accepted.push(automaton);
+            Answer::Fact(fact, provenance) => exchange.facts.add(fact, provenance),
+            Answer::Reopened(pair) => exchange.reopened.push(pair),
+            Answer::Accepted(automaton, tests, provenance) => {
+                let (automaton, is_imported) = (automaton.minimise(), provenance.is_imported);
+                exchange.acceptances.push(Acceptance { automaton, tests, is_imported });
             }
         }
     }
@@ -69,11 +81,16 @@ impl Algorithm for Exact {
             Run::Done(result) => return Step::Done(result.clone()),
             Run::Going(strategy) => strategy.as_mut(),
         };
-        let Poll::Ready(accepted) = strategy.poll(&mut Context::from_waker(Waker::noop())) else {
+        let Poll::Ready(result) = strategy.poll(&mut Context::from_waker(Waker::noop())) else {
             let waiting = self.oracle.exchange().waiting.take();
             return waiting.expect("a strategy awaits nothing but its oracle");
         };
-        self.run = Run::Done(accepted.and_then(|accepted| self.conclude(accepted.minimise())));
+        self.run = Run::Done(result.map_err(|stop| match stop {
+            Stop::Contradiction(facts) => {
+                Stop::Contradiction(self.oracle.exchange().facts.grounds(facts))
+            }
+            stop => stop,
+        }));
         self.advance()
     }
 
@@ -86,7 +103,8 @@ impl Algorithm for Exact {
     }
 
     fn metrics(&self) -> Metrics {
-        self.oracle.meter.update(|metrics| metrics.clone())
+        let inequalities = self.oracle.exchange().facts.inequalities;
+        Metrics { inequalities, ..self.oracle.meter.update(|metrics| metrics.clone()) }
     }
 
     fn interrupt_handle(&self) -> Interrupt {

@@ -28,8 +28,14 @@ impl Pair {
     }
 }
 
+impl From<(Word, Word)> for Pair {
+    fn from((left, right): (Word, Word)) -> Self {
+        Self::new(left, right).0
+    }
+}
+
 /// A settled answer. It speaks of words only, so it outlives the hypothesis that prompted it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Fact {
     /// How the value of the pair's left word compares with that of its right word.
     Preference(Pair, Ordering),
@@ -53,6 +59,21 @@ impl Fact {
             Self::Value(word, value) => automaton.value(word) == *value,
             Self::NotValue(word, value) => automaton.value(word) != *value,
         }
+    }
+
+    /// The pair of a preference.
+    pub fn pair(&self) -> Option<&Pair> {
+        if let Self::Preference(pair, _) = self { Some(pair) } else { None }
+    }
+
+    /// Whether it prefers one word to another.
+    pub fn is_strict(&self) -> bool {
+        matches!(self, Self::Preference(_, order) if order.is_ne())
+    }
+
+    /// The letters of its words.
+    pub fn size(&self) -> usize {
+        self.words().map(<[Letter]>::len).sum()
     }
 
     /// The one or two words that it speaks of.

@@ -4,7 +4,8 @@ use ::quintic::Automaton;
 
 use crate::exact::Exact;
 use crate::rounds::Rounds;
-use crate::{Algorithm, Answer, Config, ConfigError, Fact, Strategy, quintic, remap, sift};
+use crate::{Algorithm, Answer, Config, ConfigError, Fact, Provenance, Strategy};
+use crate::{quintic, remap, sift};
 
 /// The [`Algorithm`] that a configuration names.
 ///
@@ -29,12 +30,12 @@ impl Learner {
 
     /// Adds a settled answer.
     pub fn add(&mut self, fact: Fact) {
-        self.take(Answer::Fact(fact));
+        self.take(Answer::Fact(fact, Provenance::default()));
     }
 
     /// Records that a teacher knows this automaton to be right.
     pub fn accept(&mut self, automaton: &Automaton) {
-        self.take(Answer::Accepted(automaton.clone(), None));
+        self.take(Answer::Accepted(automaton.clone(), None, Provenance::default()));
     }
 }
 

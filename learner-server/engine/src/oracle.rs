@@ -1,17 +1,19 @@
 //! What a strategy sees of its teachers.
 //!
-//! A strategy is straight-line `async` code that awaits answers here. It sees a stored fact only
-//! once it asks for it, so a run over a full log retraces the run that filled the log.
+//! A strategy is straight-line `async` code that awaits answers here. It sees a stored fact once it
+//! asks for it or a hypothesis gets it wrong, so a run over a full log retraces the run that filled it.
 
 use std::cmp::Ordering;
 use std::future::poll_fn;
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
 use ::quintic::{Automaton, Label, Word};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use crate::facts::{FactId, Facts};
 use crate::meter::Meter;
 use crate::{Config, Fact, Pair, Step, Stop};
 
@@ -22,15 +24,23 @@ pub(crate) enum Verdict {
     Refuted(Fact),
 }
 
+/// A teacher's word that an automaton is right.
+#[derive(Clone)]
+pub(crate) struct Acceptance {
+    /// Minimal.
+    pub automaton: Automaton,
+    /// The random tests that it rests on, unless the teacher is certain.
+    pub tests: Option<NonZeroU32>,
+    pub is_imported: bool,
+}
+
 /// The state shared by a strategy and its [`Learner`](crate::Learner).
 #[derive(Default)]
 pub(crate) struct Exchange {
-    /// Every fact, oldest first, with whether the strategy has seen it.
-    log: Vec<(Fact, bool)>,
-    preferences: FxHashMap<Pair, (usize, Ordering)>,
-    /// Positions in `log`, in the order in which the strategy saw them.
-    seen: Vec<usize>,
-    pub accepted: Vec<Automaton>,
+    pub facts: Facts,
+    pub acceptances: Vec<Acceptance>,
+    /// Imported preferences that are to be asked again.
+    pub reopened: Vec<Pair>,
     pub hypothesis: Option<Automaton>,
     pub hypotheses: usize,
     /// What the strategy is suspended on.
@@ -38,24 +48,9 @@ pub(crate) struct Exchange {
 }
 
 impl Exchange {
-    pub fn add(&mut self, fact: Fact) {
-        if let Fact::Preference(pair, order) = &fact {
-            if self.preferences.contains_key(pair) {
-                return;
-            }
-            self.preferences.insert(pair.clone(), (self.log.len(), *order));
-        }
-        self.log.push((fact, false));
-    }
-
-    fn reveal(&mut self, position: usize, meter: &Meter) {
-        let (fact, seen) = &mut self.log[position];
-        if !std::mem::replace(seen, true) {
-            self.seen.push(position);
-            if matches!(fact, Fact::Preference(_, order) if order.is_ne()) {
-                meter.update(|metrics| metrics.inequalities += 1);
-            }
-        }
+    pub fn refute_with(&mut self, fact: FactId) -> Verdict {
+        self.facts.reveal(fact);
+        Verdict::Refuted(self.facts.get(fact).clone())
     }
 }
 
@@ -77,16 +72,15 @@ impl Oracle {
         self.exchange.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// prefQ for a batch. A word against itself, a repeat and a stored answer cost no question.
+    /// prefQ for a batch. A word against itself, a repeat, a stored answer and one that follows from
+    /// imported facts cost no question.
     pub async fn compare_all(&self, words: Vec<(Word, Word)>) -> Vec<Ordering> {
         let pairs: Vec<_> = words.into_iter().map(|(left, right)| Pair::new(left, right)).collect();
         poll_fn(|_| {
             let mut exchange = self.exchange();
             let mut listed = FxHashSet::default();
             let open: Vec<Pair> = (pairs.iter().map(|(pair, _)| pair))
-                .filter(|pair| {
-                    pair.left() != pair.right() && !exchange.preferences.contains_key(pair)
-                })
+                .filter(|pair| pair.left() != pair.right() && exchange.facts.answer(pair).is_none())
                 .filter(|&pair| listed.insert(pair))
                 .cloned()
                 .collect();
@@ -95,10 +89,12 @@ impl Oracle {
                 return Poll::Pending;
             }
             let orders = pairs.iter().map(|(pair, swapped)| {
-                let Some(&(position, order)) = exchange.preferences.get(pair) else {
+                let Some((fact, order)) =
+                    exchange.facts.answer(pair).filter(|_| pair.left() != pair.right())
+                else {
                     return Ordering::Equal;
                 };
-                exchange.reveal(position, &self.meter);
+                exchange.facts.reveal(fact);
                 if *swapped { order.reverse() } else { order }
             });
             Poll::Ready(orders.collect())
@@ -106,23 +102,39 @@ impl Oracle {
         .await
     }
 
-    /// equivQ, put to a teacher.
+    /// equivQ, put to a teacher unless a standing fact answers it.
     pub async fn ask_teacher(&self, hypothesis: &Automaton) -> Verdict {
         poll_fn(|_| {
             let mut exchange = self.exchange();
-            // The oldest stored refutation is the one that this hypothesis got the first time.
-            let refutes = |(fact, seen): &(Fact, bool)| !seen && !fact.holds_in(hypothesis);
-            if let Some(position) = exchange.log.iter().position(refutes) {
-                exchange.reveal(position, &self.meter);
-                return Poll::Ready(Verdict::Refuted(exchange.log[position].0.clone()));
+            if let Some(fact) = exchange.facts.refutation(hypothesis) {
+                return Poll::Ready(exchange.refute_with(fact));
             }
-            if exchange.accepted.contains(hypothesis) {
+            if exchange.acceptances.iter().any(|accepted| accepted.automaton == *hypothesis) {
                 return Poll::Ready(Verdict::Accepted);
             }
             exchange.waiting = Some(Step::Check(hypothesis.clone()));
             Poll::Pending
         })
         .await
+    }
+
+    /// Stops the run to have these pairs asked again, unless their answers are confirmed.
+    pub fn confirm(&self, pairs: impl IntoIterator<Item = Pair>) -> Result<(), Stop> {
+        let unconfirmed = |pair| self.exchange().facts.unconfirmed(&pair).cloned();
+        let mut doubted: Vec<Fact> = pairs.into_iter().filter_map(unconfirmed).collect();
+        doubted.sort_unstable();
+        doubted.dedup();
+        if doubted.is_empty() { Ok(()) } else { Err(Stop::Doubt(doubted)) }
+    }
+
+    /// How many facts the strategy has seen.
+    pub fn facts_seen(&self) -> usize {
+        self.exchange().facts.seen(0).len()
+    }
+
+    /// Whether some question has had different answers.
+    pub fn teachers_err(&self) -> bool {
+        self.exchange().facts.has_dispute
     }
 
     /// The labels that the initial state may have, or any other state.
@@ -141,7 +153,6 @@ impl Oracle {
 
     /// The facts that the strategy has seen, in order, leaving out the first `skip`.
     pub fn facts_since(&self, skip: usize) -> Vec<Fact> {
-        let exchange = self.exchange();
-        exchange.seen[skip..].iter().map(|&position| exchange.log[position].0.clone()).collect()
+        self.exchange().facts.seen(skip).cloned().collect()
     }
 }

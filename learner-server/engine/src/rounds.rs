@@ -79,8 +79,9 @@ impl Algorithm for Rounds {
         match answer {
             Answer::Vote(vote) => evidence.votes.push(vote),
             Answer::Episode(episode) => evidence.episodes.push(episode),
-            Answer::Fact(fact) => evidence.counterexamples.push(fact),
-            Answer::Accepted(automaton, tests) => {
+            Answer::Reopened(_) => {}
+            Answer::Fact(fact, _) => evidence.counterexamples.push(fact),
+            Answer::Accepted(automaton, tests, _) => {
                 evidence.accepted.push(automaton.minimise());
                 self.samples.push(tests);
             }

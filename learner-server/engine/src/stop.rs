@@ -6,6 +6,10 @@ pub enum Stop {
     /// A small set of facts that cannot all be true.
     #[error("no automaton over the declared outputs satisfies {} of the answers together", .0.len())]
     Contradiction(Vec<Fact>),
+    /// Surprising preferences that are single votes. They are to be asked again, and the strategy
+    /// started anew.
+    #[error("{} of the answers should be asked again", .0.len())]
+    Doubt(Vec<Fact>),
     /// The facts call for more states than allowed.
     #[error("the budget of states is spent")]
     StateBudget,

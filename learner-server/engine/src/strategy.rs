@@ -36,13 +36,26 @@ pub trait Algorithm: Send {
 #[derive(Clone)]
 pub enum Answer {
     /// A second fact about the same pair is ignored.
-    Fact(Fact),
+    Fact(Fact, Provenance),
     /// A teacher found this automaton right: for certain, or on so many random tests.
-    Accepted(Automaton, Option<NonZeroU32>),
+    Accepted(Automaton, Option<NonZeroU32>, Provenance),
+    /// An imported preference that was called into doubt, and has yet to be asked again.
+    Reopened(Pair),
     /// One vote, for a strategy that weighs votes in place of taking their verdicts as facts.
     Vote(Vote),
     /// A run that really happened, for such a strategy too.
     Episode(Arc<Episode>),
+}
+
+/// Where an answer is from, and how far it has been put to the test.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Provenance {
+    /// It is from another study.
+    pub is_imported: bool,
+    /// It is a single vote, and asking again could overturn it.
+    pub is_unconfirmed: bool,
+    /// Its question has had different answers, so teachers are known to err.
+    pub is_disputed: bool,
 }
 
 /// What a strategy needs next.

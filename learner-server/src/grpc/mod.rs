@@ -82,6 +82,7 @@ learner_service! {
         list_studies(ListStudiesRequest) -> ListStudiesResponse with studies;
         update_study(UpdateStudyRequest) -> UpdateStudyResponse with study;
         cancel_study(CancelStudyRequest) -> CancelStudyResponse with study;
+        recheck_study(RecheckStudyRequest) -> RecheckStudyResponse with study;
         delete_study(DeleteStudyRequest) -> DeleteStudyResponse;
         lease_questions(LeaseQuestionsRequest) -> LeaseQuestionsResponse;
         submit_answers(SubmitAnswersRequest) -> SubmitAnswersResponse;

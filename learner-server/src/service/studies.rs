@@ -165,6 +165,17 @@ impl Service {
         Ok(proto::CancelStudyResponse { study: Some(describe(&handle).await?) })
     }
 
+    /// Audits again a result that release 0.1 audited.
+    pub async fn recheck_study(
+        &self,
+        caller: &Caller,
+        request: proto::RecheckStudyRequest,
+    ) -> Result<proto::RecheckStudyResponse> {
+        let handle = self.open_as_admin(caller, &request.name).await?;
+        handle.edit(Study::recheck).await?;
+        Ok(proto::RecheckStudyResponse { study: Some(describe(&handle).await?) })
+    }
+
     /// Removes a study and its answers.
     pub async fn delete_study(
         &self,

@@ -195,6 +195,14 @@ fn passed(assurance: &proto::Assurance, account: Option<&proto::Account>) -> Str
     let tests = |noun| count(assurance.tests as usize, noun);
     match (assurance.method(), assurance.bound()) {
         (AssuranceMethod::Exact, _) => "a teacher accepted the automaton as exactly right".into(),
+        _ if assurance.weaker_audit => String::from(
+            "the automaton passed the weaker audit of release 0.1, which gives no bound on its \
+             error; `quintic-server recheck` checks it again",
+        ),
+        _ if assurance.no_difference => String::from(
+            "no comparison showed a difference, so there is no bound on the automaton's error; \
+             an example of a good word would help",
+        ),
         (_, None) => match account.and_then(report::score) {
             Some(score) => format!("the automaton explains the evidence best, and {score}"),
             None => "the automaton was checked in a way that gives no bound on its error".into(),
@@ -203,7 +211,10 @@ fn passed(assurance: &proto::Assurance, account: Option<&proto::Account>) -> Str
             format!("the automaton passed a teacher's {}", tests("random test"))
         }
         (AssuranceMethod::Audit, _) => {
-            format!("the automaton passed an audit of {}", tests("comparison"))
+            let (tests, longest) = (tests("comparison"), assurance.longest_word);
+            format!(
+                "the automaton passed an audit of {tests} of random words of 1 to {longest} symbols"
+            )
         }
         (AssuranceMethod::Unspecified, _) => format!("the automaton passed {}", tests("test")),
     }

@@ -31,6 +31,13 @@ impl Study {
         }
     }
 
+    pub fn recheck(&self) -> Result<Vec<Event>> {
+        if self.learning.findings().assurance.as_ref().is_some_and(|it| it.weaker_audit) {
+            return Ok(vec![Event::Recheck(())]);
+        }
+        Err(Error::WrongState("only a result of release 0.1's audit needs checking again".into()))
+    }
+
     pub fn retract(&self, target: &Target) -> Result<Vec<Event>> {
         let all = self.log.votes().map(|(_, vote)| vote);
         let (named, whose): (Vec<&Vote>, _) = match target {

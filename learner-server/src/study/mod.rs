@@ -87,7 +87,13 @@ impl Study {
                 self.withdraw_if_stopped();
                 return Ok(());
             }
-            Event::Learned(findings) => return self.end(Phase::Learned, findings),
+            Event::Learned(findings) => {
+                return self.end(Phase::Learned, findings.without_weaker_bound());
+            }
+            Event::Recheck(()) => {
+                self.learning.restart();
+                return Ok(());
+            }
             Event::Cancelled(findings) => return self.end(Phase::Cancelled, findings),
         };
         self.learning.follow(&change, &self.log);

@@ -222,9 +222,7 @@ fn wrong_answers_are_outvoted_or_repaired_and_never_give_a_wrong_result() {
         let voting = Voting { lead, distinct_teachers: false };
         let learned = (0..20).filter(|&seed| {
             let (study, right) = World::new(5, seed, voting, Mishaps { lie, ..UNRELIABLE }).run();
-            let gave_up =
-                matches!(study.state(), StudyState::Contradictory | StudyState::BudgetSpent);
-            assert!(right || gave_up, "seed {seed}: {study:?}");
+            assert!(right || study.state() == StudyState::Contradictory, "seed {seed}: {study:?}");
             right
         });
         assert!(learned.count() >= at_least, "lead {lead}");
@@ -232,11 +230,11 @@ fn wrong_answers_are_outvoted_or_repaired_and_never_give_a_wrong_result() {
 }
 
 #[test]
-fn wrong_answers_are_mostly_caught_before_the_states_that_they_invent_multiply() {
+fn wrong_answers_are_caught_before_the_states_that_they_invent_multiply() {
     let voting = Voting { lead: 1, distinct_teachers: false };
     let mishaps = Mishaps { lie: 0.02, restart: 0.0, ..UNRELIABLE };
-    let runaways = (0..100).filter(|&seed| {
+    let runaways = (0..400).filter(|&seed| {
         World::new(5, seed, voting, mishaps).run().0.state() == StudyState::BudgetSpent
     });
-    assert!(runaways.count() <= 3);
+    assert_eq!(runaways.count(), 0);
 }

@@ -59,12 +59,17 @@ async fn calls_let_in(remote: &Remote, refusal: Code) -> BTreeSet<&'static str> 
             "RevokeTeacherTokens",
             code(remote.client().revoke_teacher_tokens(RevokeTeacherTokensRequest { study }).await),
         ),
+        ("RecheckStudy", code(remote.recheck().await)),
         ("CancelStudy", code(remote.cancel().await)),
         ("DeleteStudy", code(remote.delete().await)),
     ];
     for (call, code) in outcomes {
         let nothing_to_retract = (call, code) == ("RetractAnswer", Code::NotFound);
-        assert!(code == refusal || code == Code::Ok || nothing_to_retract, "{call}: {code:?}");
+        let nothing_to_check = (call, code) == ("RecheckStudy", Code::FailedPrecondition);
+        assert!(
+            code == refusal || code == Code::Ok || nothing_to_retract || nothing_to_check,
+            "{call}: {code:?}"
+        );
     }
     outcomes.into_iter().filter(|&(_, code)| code != refusal).map(|(call, _)| call).collect()
 }

@@ -8,6 +8,7 @@ mod fixture;
 mod limits;
 mod operation;
 mod postgres;
+mod standing;
 mod studies;
 mod support;
 mod voting;

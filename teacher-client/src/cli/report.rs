@@ -94,12 +94,22 @@ pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
         AssuranceMethod::Audit => ("by audit", "comparisons"),
         AssuranceMethod::Unspecified => ("by a method newer than this client", "tests"),
     };
+    let drawn = match assurance.longest_word {
+        0 => format!("{tests} drawn the same way"),
+        longest => format!("{tests} of two uniformly random words of 1 to {longest} symbols"),
+    };
     let mut text =
         format!("{method}, which is no proof: it passed {} random {tests}", assurance.tests);
     text += &match assurance.bound() {
+        None if assurance.weaker_audit => ". That was the weaker audit of\n          release 0.1, \
+             which gives no bound on its error; `quintic-server recheck` checks it again"
+            .into(),
+        None if assurance.no_difference => ", but no comparison showed a\n          difference, \
+             so there is no bound on its error; if some word is good, give it with --good"
+            .into(),
         None => ", which gives no bound on its error".into(),
         Some(bound) => format!(
-            ", so with {:.0}% confidence\n          at most {}% of {tests} drawn the same way would fail",
+            ", so with {:.0}% confidence\n          at most {}% of {drawn} would fail",
             assurance.confidence * 100.0,
             // Rounding up keeps the bound true.
             (bound * 1e4).ceil() / 100.0,

@@ -94,7 +94,7 @@ async fn rank_until_wrong(
     hypothesis: &Automaton,
     words: Vec<&[Letter]>,
 ) -> Result<(), Stop> {
-    let mut seen = oracle.facts_since(0).len();
+    let mut seen = oracle.facts_seen();
     for word in words {
         for end in 1..=word.len() {
             oracle.meter.spend(end as u64)?;

@@ -11,6 +11,7 @@ use super::machine::{Edge, Machine};
 use super::model::Model;
 use super::pin::Pins;
 use super::rulers::Rulers;
+use super::scrutiny::confirm_states;
 use super::targets::{self, Groups};
 use crate::Stop;
 
@@ -34,7 +35,9 @@ impl Closer {
         loop {
             model.update()?;
             self.infer_shallow_tests(model);
+            let known = model.table.machine.states().len();
             model.table.promote_strangers();
+            confirm_states(model, known)?;
             model.oracle.allow_states(model.table.machine.states().len())?;
             model.update()?;
 

@@ -16,6 +16,7 @@ mod reconcile;
 mod refine;
 mod rivals;
 mod rulers;
+mod scrutiny;
 mod sketch;
 mod table;
 mod targets;
@@ -63,6 +64,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         }
         if let Some(core) = sift.fit()? {
             sift.watch.on_failed_fit(oracle, &sift.model.ledger.facts)?;
+            scrutiny::confirm_core(&sift.model, &core)?;
             if !sift.refine_on_conflict(&core).await? {
                 sift.next_cover(&core)?;
             }

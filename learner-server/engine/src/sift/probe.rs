@@ -16,22 +16,28 @@ use super::model::Model;
 use super::table::Cell;
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
+use crate::{Pair, Stop};
 
 /// About how many questions it saves to find a state without analysing a counterexample.
 const REWARD: usize = 2;
 /// The most states whose edges one deep probe tests.
 const PROBED_STATES: usize = 24;
 
+#[derive(Default)]
 pub(super) struct Probes {
     /// The questions that probes may still waste.
     purse: usize,
     /// The target that a probe last failed to tell each edge from.
     confirmed: FxHashMap<Edge, usize>,
+    /// How many deep probes have found a wrong edge.
+    deep_successes: usize,
+    /// The questions that showed those edges, since the last spot check.
+    deep_finds: Vec<Pair>,
 }
 
 impl Probes {
     pub fn new(inputs: usize) -> Self {
-        Self { purse: 2 * inputs, confirmed: FxHashMap::default() }
+        Self { purse: 2 * inputs, ..Self::default() }
     }
 
     /// A counterexample has shown that there is more to find.
@@ -67,6 +73,48 @@ impl Probes {
         !probes.is_empty()
     }
 
+    /// Puts a random test to the edges into each of some states. Returns whether one was wrong.
+    pub async fn probe_deeply(
+        &mut self,
+        model: &mut Model<'_>,
+        rng: &mut impl Rng,
+    ) -> Result<bool, Stop> {
+        let mut crowds: Vec<_> = model.table.machine.entering().into_iter().enumerate().collect();
+        crowds.retain(|(_, edges)| edges.len() > 1);
+        crowds.shuffle(rng);
+        let (scan, mut cells) = (Scan::new(Look::Deep, &model.beliefs), Vec::new());
+        for (state, edges) in crowds.into_iter().take(PROBED_STATES) {
+            let letters = model.table.machine.letters();
+            let suffix: Word = (0..rng.random_range(2..=DEEP_SUFFIX))
+                .map(|_| rng.random_range(letters.clone()))
+                .collect();
+            if let Some(test) = scan.tests(model, state, &suffix, rng).pop() {
+                let test = model.table.register(test);
+                cells.extend(edges.into_iter().map(|edge| (edge, test)));
+            }
+        }
+        model.fill(&cells, Vec::new()).await;
+        let Model { oracle, table, backstop, .. } = model;
+        let before = self.deep_finds.len();
+        for (edge, test) in cells {
+            let refuted = table.machine.target(edge).filter(|&it| !table.may_reach(edge, it));
+            let rows = refuted.into_iter().flat_map(|state| [edge, table.machine.entry(state)]);
+            self.deep_finds.extend(rows.map(|row| Pair::from(table.question((row, test)))));
+        }
+        if self.deep_finds.len() == before {
+            return Ok(false);
+        }
+        // Among so many questions, a wrong answer is a likelier surprise than a new state. Spot
+        // checks come ever more seldom, so that exact teachers are hardly ever asked twice.
+        self.deep_successes += 1;
+        let is_due = self.deep_successes > 1 && self.deep_successes.is_power_of_two();
+        if is_due || oracle.teachers_err() {
+            oracle.confirm(self.deep_finds.drain(..))?;
+        }
+        backstop.reset();
+        Ok(true)
+    }
+
     /// The edges worth probing into each state, most crowded state first.
     fn unconfirmed_edges(&self, model: &Model) -> Vec<(usize, Vec<Edge>)> {
         if model.backstop.covers.is_some() {
@@ -85,33 +133,6 @@ impl Probes {
         crowds.sort_by_key(|(_, edges)| Reverse(edges.len()));
         crowds
     }
-}
-
-/// Puts a random test to the edges into each of some states. Returns whether one was wrong.
-pub(super) async fn probe_deeply(model: &mut Model<'_>, rng: &mut impl Rng) -> bool {
-    let mut crowds: Vec<_> = model.table.machine.entering().into_iter().enumerate().collect();
-    crowds.retain(|(_, edges)| edges.len() > 1);
-    crowds.shuffle(rng);
-    let (scan, mut cells) = (Scan::new(Look::Deep, &model.beliefs), Vec::new());
-    for (state, edges) in crowds.into_iter().take(PROBED_STATES) {
-        let letters = model.table.machine.letters();
-        let suffix: Word = (0..rng.random_range(2..=DEEP_SUFFIX))
-            .map(|_| rng.random_range(letters.clone()))
-            .collect();
-        if let Some(test) = scan.tests(model, state, &suffix, rng).pop() {
-            let test = model.table.register(test);
-            cells.extend(edges.into_iter().map(|edge| (edge, test)));
-        }
-    }
-    model.fill(&cells, Vec::new()).await;
-    let table = &model.table;
-    let is_wrong =
-        |edge| table.machine.target(edge).is_some_and(|state| !table.may_reach(edge, state));
-    let has_found = cells.iter().any(|&(edge, _)| is_wrong(edge));
-    if has_found {
-        model.backstop.reset();
-    }
-    has_found
 }
 
 /// A test that the edge has not taken, and that most other states answer differently.

@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use ::quintic::Letter;
 
 use super::Sift;
+use super::scrutiny::confirm_cells;
 use super::test::Test;
 use crate::Stop;
 
@@ -25,11 +26,13 @@ impl Sift<'_> {
             let Some(target) = table.machine.target(edge) else { break };
             let (states, was_hinted) = (table.machine.states(), table.candidates(edge).len() > 1);
             let test = table.register(test.delayed(&prefix[cut..]));
+            let cells = [(edge, test), (table.machine.entry(target), test)];
             table.record(table.machine.entry(target), test, theirs);
             table.record(edge, test, outcome);
             if table.may_reach(edge, target) {
                 return Err(Stop::Failed("a test gave two outcomes for one word".into()));
             }
+            confirm_cells(model, cells)?;
             has_corrected = true;
             model.backstop.reset();
             closer.close(model, pins, rng, Some(prefix).filter(|_| model.habits.is_sparse)).await?;

@@ -7,7 +7,6 @@ use ::quintic::Letter;
 
 use super::Sift;
 use super::labels::{Core, Domain};
-use super::probe::probe_deeply;
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
 use crate::{Fact, Stop};
@@ -52,7 +51,7 @@ impl Sift<'_> {
             let mut facts = self.suspects(core)?;
             facts.retain(|fact| self.counterexamples.contains(fact));
             return Ok(self.examine_facts(&facts, Look::Quick).await?
-                || probe_deeply(&mut self.model, &mut self.rng).await);
+                || self.probes.probe_deeply(&mut self.model, &mut self.rng).await?);
         }
         let mut facts = self.suspects(core)?;
         facts.truncate(SUSPECT_FACTS);

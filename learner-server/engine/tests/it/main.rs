@@ -7,5 +7,6 @@ mod lies;
 mod long_counterexamples;
 mod properties;
 mod sift;
+mod standing;
 mod teacher;
 mod weigh;

@@ -6,7 +6,7 @@ use quintic::{Search, Valuation};
 use quintic_engine::{Fact, Objective, QuinticOptions, Step, Stop, Strategy};
 
 use crate::cases::{Case, automaton, seeds};
-use crate::lies;
+use crate::{lies, standing};
 
 fn algorithm_one(objective: Objective) -> Strategy {
     Strategy::Quintic(QuinticOptions { objective, ..QuinticOptions::default() })
@@ -44,6 +44,11 @@ macro_rules! suite {
             #[test]
             fn an_impossible_value_ends_in_a_real_conflict() {
                 cases(12).for_each(lies::impossible_value_is_exposed);
+            }
+
+            #[test]
+            fn no_result_contradicts_a_standing_answer() {
+                cases(30).for_each(standing::no_result_contradicts_an_answer);
             }
 
             #[test]

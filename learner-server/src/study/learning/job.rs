@@ -72,11 +72,27 @@ pub fn assurance(assurance: Assurance, open_label_states: &[usize]) -> proto::As
     let (method, tests, error_bound, confidence) = match assurance {
         Assurance::Exact => (AssuranceMethod::Exact, 0, 0.0, 1.0),
         Assurance::Sampled(bound) => bounded(AssuranceMethod::Sampling, bound),
-        Assurance::Audited(bound) => bounded(AssuranceMethod::Audit, bound),
-        Assurance::NoBound { tests } => (AssuranceMethod::Audit, tests, 1.0, 1.0),
+        Assurance::Audited { bound, .. } => bounded(AssuranceMethod::Audit, bound),
+        Assurance::NoBound { tests } | Assurance::NoDifference { tests } => {
+            (AssuranceMethod::Audit, tests, 1.0, 1.0)
+        }
     };
     let open_label_states = open_label_states.iter().map(|&state| state as u32).collect();
-    proto::Assurance { method: method.into(), tests, error_bound, confidence, open_label_states }
+    let longest_word = match assurance {
+        Assurance::Audited { longest_word, .. } => longest_word as u32,
+        _ => 0,
+    };
+    let no_difference = matches!(assurance, Assurance::NoDifference { .. });
+    proto::Assurance {
+        method: method.into(),
+        tests,
+        error_bound,
+        confidence,
+        open_label_states,
+        longest_word,
+        no_difference,
+        weaker_audit: false,
+    }
 }
 
 fn work(metrics: Metrics) -> StrategyStats {

@@ -102,7 +102,7 @@ impl Learning {
             (_, _, Phase::Cancelled) => {}
             _ if self.rounds.is_some() => self.follow_evidence(change, log),
             (Effect::Settled, Some(run), _) => {
-                run.news.extend(log.verdict(change.question).and_then(|vote| vote.claim.answer()));
+                run.news.extend(log.answer(change.question));
             }
             (Effect::Overturned, ..) => {
                 // The hypothesis may rest on the answer.
@@ -230,10 +230,12 @@ impl Learning {
             Thought::Done { result, findings } => {
                 let phase = match result {
                     Ok(result) => Phase::Recording(vec![Event::Learned(*result)]),
-                    Err(Stop::Contradiction(facts)) => match repair(&facts, log) {
-                        Repair::AskAgain(events) => Phase::Recording(events),
-                        Repair::GiveUp(questions) => Phase::Contradictory(questions),
-                    },
+                    Err(Stop::Contradiction(facts) | Stop::Doubt(facts)) => {
+                        match repair(&facts, log) {
+                            Repair::AskAgain(events) => Phase::Recording(events),
+                            Repair::GiveUp(questions) => Phase::Contradictory(questions),
+                        }
+                    }
                     Err(stop) => stopped(&stop),
                 };
                 let findings = self.with_latest_hypothesis(findings);
@@ -253,7 +255,7 @@ impl Learning {
     }
 
     /// The old batch stays answerable in the meantime.
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         (self.phase, self.run, self.findings.assurance) = (Phase::Due(Work::Replay), None, None);
     }
 
@@ -290,7 +292,7 @@ fn known(settings: &Settings, log: &Log) -> Vec<Answer> {
         let standing = log.votes().filter(|(_, vote)| !vote.retracted);
         return standing.filter_map(|(_, vote)| vote.evidence()).collect();
     }
-    log.verdicts().filter_map(|(_, vote)| vote.claim.answer()).collect()
+    log.teachings().collect()
 }
 
 fn stopped(stop: &Stop) -> Phase {

@@ -1,4 +1,4 @@
-//! What to do about answers that cannot all be right.
+//! What to do about answers that cannot all be right, or that a strategy doubts.
 
 use quintic_engine::Fact;
 use rustc_hash::FxHashSet;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use quintic::proto::Voting;
-use quintic_engine::{Answer, weigh};
+use quintic_engine::{Answer, Provenance, weigh};
 
 use super::claim::Claim;
 use super::event::Origin;
@@ -53,7 +53,7 @@ pub enum Standing {
 impl Vote {
     /// What a strategy that weighs every vote learns from it.
     pub fn evidence(&self) -> Option<Answer> {
-        let Some(pair) = self.claim.pair() else { return self.claim.answer() };
+        let Some(pair) = self.claim.pair() else { return self.claim.answer(Provenance::default()) };
         let (left, right) = self.sides.show(pair);
         Some(Answer::Vote(weigh::Vote {
             id: self.id,
@@ -89,6 +89,21 @@ impl Ballot {
             Tally::Needs(_) => true,
         };
         verdict.claim.pair().is_some() && changed && self.round + 1 < MAX_ROUNDS
+    }
+
+    /// What a strategy that takes verdicts as facts learns from it.
+    pub fn answer(&self, lead: u32) -> Option<Answer> {
+        let Some(verdict) = self.verdict(lead) else {
+            // The strategy did not choose an imported question, and would never come back to it.
+            let imported = self.standing_votes().find(|vote| vote.origin.is_import())?;
+            return imported.claim.pair().filter(|_| self.round > 0).cloned().map(Answer::Reopened);
+        };
+        let mut orders = self.standing_votes().filter_map(|vote| vote.claim.order());
+        verdict.claim.answer(Provenance {
+            is_imported: verdict.origin.is_import(),
+            is_unconfirmed: lead == 1 && self.is_doubtful(lead),
+            is_disputed: orders.any(|order| Some(order) != verdict.claim.order()),
+        })
     }
 
     pub fn standing(&self, teacher: &str, voting: Voting) -> Standing {

@@ -7,7 +7,7 @@ use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
 use quintic::{Alphabet, Automaton, Word};
-use quintic_engine::{Answer, Fact, Pair};
+use quintic_engine::{Answer, Fact, Pair, Provenance};
 
 use super::episode::{Episode, read_value, storable};
 use crate::error::{Error, Result};
@@ -110,10 +110,12 @@ impl Claim {
     }
 
     /// What a strategy learns from it, once it is a verdict.
-    pub fn answer(&self) -> Option<Answer> {
+    pub fn answer(&self, provenance: Provenance) -> Option<Answer> {
         match self.clone() {
-            Self::Fact(fact) => Some(Answer::Fact(fact)),
-            Self::Accept(hypothesis, tests) => Some(Answer::Accepted(hypothesis, tests)),
+            Self::Fact(fact) => Some(Answer::Fact(fact, provenance)),
+            Self::Accept(hypothesis, tests) => {
+                Some(Answer::Accepted(hypothesis, tests, provenance))
+            }
             Self::Episode(episode) => Some(Answer::Episode(episode.run)),
             Self::CannotCompare(_) | Self::CannotCheck(_) => None,
         }

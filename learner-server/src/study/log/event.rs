@@ -27,6 +27,9 @@ pub enum Event {
     Cancelled(Findings),
     #[prost(message, tag = "7")]
     Round(Round),
+    /// Takes back a result, so that it is checked again.
+    #[prost(message, tag = "8")]
+    Recheck(()),
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -143,6 +146,18 @@ impl Findings {
     pub fn states(&self) -> u32 {
         self.automaton.as_ref().map_or(0, |latest| latest.states.len() as u32)
     }
+
+    /// Release 0.1 stated a bound for an audit that tested little but ties, and named no words for it.
+    pub fn without_weaker_bound(mut self) -> Self {
+        if let Some(it) = &mut self.assurance
+            && it.method() == proto::AssuranceMethod::Audit
+            && it.bound().is_some()
+            && it.longest_word == 0
+        {
+            (it.weaker_audit, it.error_bound, it.confidence) = (true, 1.0, 1.0);
+        }
+        self
+    }
 }
 
 /// The events of one commit: one row of the `log` table.
@@ -154,7 +169,7 @@ struct Page {
 
 #[derive(Clone, Message)]
 struct Entry {
-    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7")]
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8")]
     event: Option<Event>,
 }
 

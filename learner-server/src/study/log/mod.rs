@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use quintic::Signature;
 use quintic::proto::{self, Voting};
+use quintic_engine::Answer;
 use rustc_hash::FxHashMap;
 
 use self::ballot::{Ballot, Tally};
@@ -219,6 +220,19 @@ impl Log {
     pub fn verdicts(&self) -> impl Iterator<Item = (QuestionId, &Vote)> {
         self.votes()
             .filter(|&(question, vote)| self.verdict(question).is_some_and(|v| v.id == vote.id))
+    }
+
+    /// What a question has to teach a strategy that takes verdicts as facts.
+    pub fn answer(&self, question: QuestionId) -> Option<Answer> {
+        self.ballot(question)?.answer(self.voting.lead)
+    }
+
+    /// The same for all questions, in the order in which they were settled, or else first answered.
+    pub fn teachings(&self) -> impl Iterator<Item = Answer> {
+        let counts = |&(question, vote): &(QuestionId, &Vote)| {
+            self.verdict(question).unwrap_or(&self.ballots[&question].votes[0]).id == vote.id
+        };
+        self.votes().filter(counts).filter_map(|(question, _)| self.answer(question))
     }
 
     pub fn vote(&self, id: u32) -> Result<(QuestionId, &Vote)> {

@@ -178,6 +178,11 @@ impl Remote {
         Ok(self.client().update_study(request).await?.into_inner().study.unwrap())
     }
 
+    pub async fn recheck(&self) -> Result<Study, Status> {
+        let request = RecheckStudyRequest { name: self.name.clone() };
+        Ok(self.client().recheck_study(request).await?.into_inner().study.unwrap())
+    }
+
     pub async fn cancel(&self) -> Result<Study, Status> {
         let request = CancelStudyRequest { name: self.name.clone() };
         Ok(self.client().cancel_study(request).await?.into_inner().study.unwrap())

@@ -30,6 +30,12 @@ class Assurance:
     confidence: float
     open_label_states: tuple[int, ...]
     """The states whose labels comparisons alone could not pin down."""
+    longest_word: int = 0
+    """An audit's bound is for pairs of uniformly random words of 1 to this many symbols."""
+    no_difference: bool = False
+    """Whether there is no bound because no comparison ever showed a difference."""
+    weaker_audit: bool = False
+    """Whether there is no bound because the audit was that of release 0.1."""
 
     def __str__(self) -> str:
         if self.method == "exact":
@@ -38,6 +44,12 @@ class Assurance:
         if self.error_bound < 1:
             text += f": with {self.confidence:.0%} confidence, "
             text += f"at most {100 * self.error_bound:.2g}% of such tests would fail"
+            if self.longest_word:
+                text += f" (two uniformly random words of 1 to {self.longest_word} symbols)"
+        elif self.no_difference:
+            text += ", but no comparison showed a difference, so there is no bound on its error"
+        elif self.weaker_audit:
+            text += " of release 0.1's weaker audit, which gives no bound on its error"
         else:
             text += ", which gives no bound on its error"
         if self.open_label_states:
@@ -136,6 +148,9 @@ def conclude(study: pb.Study) -> Result:
             checked.error_bound if bounded else 1.0,
             checked.confidence,
             tuple(checked.open_label_states),
+            checked.longest_word,
+            checked.no_difference,
+            checked.weaker_audit,
         ),
         preference_queries=study.stats.preference_queries,
         equivalence_queries=study.stats.equivalence_queries,

@@ -83,6 +83,8 @@ pub enum Command {
         #[command(flatten)]
         at: Address,
     },
+    /// Audit again a result that release 0.1 audited. Its answers stay, and teachers get more questions
+    Recheck(Address),
     /// Stop a study for good. Its answers stay
     Cancel(Address),
     /// Remove a study and its answers
@@ -142,6 +144,7 @@ impl Command {
             Self::Budget { at, budgets } => at.reach().await?.budget(&budgets).await?,
             Self::Token { at, revoke: false } => at.reach().await?.create_token().await?,
             Self::Token { at, revoke: true } => at.reach().await?.revoke_tokens().await?,
+            Self::Recheck(at) => at.reach().await?.recheck().await?,
             Self::Cancel(at) => at.reach().await?.cancel().await?,
             Self::Delete { at, force } => at.reach().await?.delete(force).await?,
         }

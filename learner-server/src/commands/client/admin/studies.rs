@@ -2,7 +2,7 @@ use anyhow::{Context, bail, ensure};
 use quintic::format::printable;
 use quintic::proto::{
     Budgets, CancelStudyRequest, CreateTeacherTokenRequest, DeleteStudyRequest, GetStudyRequest,
-    ListStudiesRequest, RevokeTeacherTokensRequest, Study, UpdateStudyRequest,
+    ListStudiesRequest, RecheckStudyRequest, RevokeTeacherTokensRequest, Study, UpdateStudyRequest,
 };
 use quintic_teacher::Client;
 use quintic_teacher::cli::{BudgetFlags, NewStudy, print, report};
@@ -49,6 +49,11 @@ impl Remote {
         let request = RevokeTeacherTokensRequest { study: self.name.clone() };
         let revoked = reply(self.client.revoke_teacher_tokens(request).await)?.revoked;
         Ok(print(&format!("revoked {}\n", report::count(revoked as usize, "token")))?)
+    }
+
+    pub async fn recheck(&mut self) -> anyhow::Result<()> {
+        let request = RecheckStudyRequest { name: self.name.clone() };
+        announce(reply(self.client.recheck_study(request).await)?.study)
     }
 
     pub async fn cancel(&mut self) -> anyhow::Result<()> {
