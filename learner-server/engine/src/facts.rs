@@ -94,10 +94,12 @@ impl Facts {
         self.time(self.preferences.get(pair)?.0)
     }
 
-    /// The answer for a pair, if asking again could overturn it.
+    /// The answer for a pair, if asking again could overturn it. An imported one was another study's
+    /// to doubt, unless teachers are known to err.
     pub fn unconfirmed(&self, pair: &Pair) -> Option<&Fact> {
         let entry = &self.entries[self.preferences.get(pair)?.0];
-        entry.is_unconfirmed.then_some(&entry.fact)
+        let is_ours = matches!(entry.origin, Origin::Given);
+        (entry.is_unconfirmed && (is_ours || self.has_dispute)).then_some(&entry.fact)
     }
 
     /// The oldest unseen fact that a hypothesis gets wrong, which is the one that it got the first

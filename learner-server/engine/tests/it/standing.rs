@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 use crate::cases::{Case, automaton, seeds, signature};
 
 const IMPORTED: Provenance =
-    Provenance { is_imported: true, is_unconfirmed: false, is_disputed: false };
+    Provenance { is_imported: true, is_unconfirmed: true, is_disputed: false };
 const AUDIT: Equivalence = Equivalence::Audit { tests: Equivalence::DEFAULT_AUDIT_TESTS };
 
 fn seeded(case: &Case, facts: &[Fact]) -> Learner {
