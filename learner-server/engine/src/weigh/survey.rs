@@ -9,7 +9,7 @@ use super::evidence::Evidence;
 use super::model::machine::Machine;
 use super::model::sample::Sample;
 use super::model::space::Space;
-use super::search::Search;
+use super::search::{Search, merged};
 use crate::{Interrupt, Stop};
 
 /// The votes and episodes of the first stage, and how many times more each next one has.
@@ -44,6 +44,7 @@ pub fn search(
             accepted: Vec::new(),
         };
         let mut sample = Sample::new(space, &part);
+        machines.extend(merged(&sample, work));
         let (mut record, mut idle) = (f64::MIN, 0);
         for epoch in 0..EPOCHS {
             if let Some(best) = Search::best_of(&machines) {

@@ -4,6 +4,7 @@
 
 mod chain;
 mod edit;
+mod merging;
 mod pool;
 mod regression;
 mod scouts;
@@ -15,6 +16,7 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use self::chain::{Chain, Heat, Proposer};
+pub use self::merging::merged;
 pub use self::pool::Pool;
 pub use self::regression::solve;
 pub use self::scouts::scouts;

@@ -5,7 +5,7 @@ use quintic_engine::weigh::{Doubt, Episode, Evidence, Next, Round, Vote, fit};
 use rand::{RngExt, SeedableRng};
 
 use super::{Person, Rng, assert_same_values, bare_brief, errand, random_words};
-use crate::cases::automaton;
+use crate::cases::{automaton, signature};
 
 fn fitted(task: &Automaton, evidence: &Evidence) -> Round {
     fit(&bare_brief(task, 0), evidence, &|share, _| assert!((0.0..=1.0).contains(&share))).unwrap()
@@ -66,6 +66,15 @@ fn step_rewards_give_exact_labels() {
         &fitted(&task, &Evidence { episodes, ..Evidence::default() }).automaton,
         &task,
     );
+}
+
+#[test]
+fn classes_without_noise_give_an_automaton_that_has_no_pattern() {
+    let task = Automaton::random(signature(2, "0 1", Valuation::Classification), 20, 1).unwrap();
+    let mut evidence = log(&task, 1500, |word| task.value(word));
+    // No other word need show the class of the initial state.
+    evidence.episodes.push(Episode { total: Some(task.value(&[])), ..Episode::default() }.into());
+    assert_same_values(&fitted(&task, &evidence).automaton, &task);
 }
 
 #[test]
