@@ -20,11 +20,13 @@ const ROUNDING: f64 = 0.25;
 
 /// The same transitions with a label for each letter, if this is a case for that.
 pub fn refine(sample: &Sample, Candidate { machine, score }: &Candidate) -> Option<Machine> {
-    let idle = (0..machine.edges.len()).filter(|&edge| machine.size(edge) == 0.0).count();
+    let live = (0..machine.states()).filter(|&state| !machine.is_sink(state));
+    let edges = live.clone().flat_map(|state| machine.edges_from(state));
+    let idle = edges.clone().filter(|&edge| machine.size(edge) == 0.0).count();
     let applies = sample.space.labels.scale == Scale::Relative
         && machine.form == Form::Mealy
         && machine.levels.len() > 3
-        && (machine.states() == 1 || 2 * idle < machine.edges.len())
+        && (live.count() == 1 || 2 * idle < edges.count())
         && !Manner::of(score.reading.team_habit).is_sharp();
     let regression = Regression::new(sample, Some(machine).filter(|_| applies)?)?;
     let mut refined = Machine { levels: Vec::new(), ..machine.clone() };
@@ -47,7 +49,7 @@ struct Regression {
 struct Row {
     /// How much more the left word has of each weight.
     uses: Vec<(usize, f64)>,
-    /// 1 for left, 0 for right and a half for equal.
+    /// 1 for left and 0 for right. "Equal" tells more of the band for ties than of the weights.
     outcome: f64,
     count: f64,
 }
@@ -61,7 +63,7 @@ impl Regression {
         };
         let slots: Vec<usize> = (0..machine.edges.len()).map(slot).collect();
         let pass = sample.pass(machine);
-        let rows = sample.votes.casts().map(|cast| {
+        let rows = sample.votes.casts().filter(|cast| cast.answer.is_ne()).map(|cast| {
             let mut uses = BTreeMap::new();
             for (node, mut factor) in [(cast.left, 1.0), (cast.right, -1.0)] {
                 let lineage: Vec<Node> = sample.trie.lineage(node).collect();
@@ -70,7 +72,7 @@ impl Regression {
                     *uses.entry(slots[pass.edge(node)]).or_default() += factor;
                 }
             }
-            let outcome = f64::from(cast.answer as i8 + 1) / 2.0;
+            let outcome = f64::from(cast.answer.is_gt());
             Row { uses: uses.into_iter().collect(), outcome, count: cast.count.into() }
         });
         let rows = rows.collect();
