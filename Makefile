@@ -8,7 +8,7 @@ PIP := .venv/bin/pip install --quiet --disable-pip-version-check --no-compile
 PACKAGE := teacher-client/python
 PROTOCOL := $(wildcard proto/quintic/v1/*.proto)
 
-.PHONY: build demo example test lint dist archive wheel z3
+.PHONY: build demo example test lint dist archive wheel server-wheel z3
 
 # Both binaries, in target/release.
 build: z3
@@ -33,7 +33,7 @@ lint: z3 .venv/test-tools .venv/lint-tools
 	.venv/bin/mypy
 	cargo clippy --locked --all-targets -- -D warnings
 
-dist: archive wheel
+dist: archive wheel server-wheel
 
 # Both binaries, the Z3 library and shell completions, in dist/.
 archive: build
@@ -42,6 +42,10 @@ archive: build
 # The Python package's source distribution, and the wheel built from it, in dist/.
 wheel: .venv/test-tools
 	.venv/bin/python -m build --no-isolation --outdir dist $(PACKAGE)
+
+# The archive's binaries and Z3 as a wheel, in dist/.
+server-wheel: archive .venv/test-tools
+	.venv/bin/python -m build --no-isolation --wheel --outdir dist learner-server/python
 
 # After this, plain cargo commands work too.
 z3:

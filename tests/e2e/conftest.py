@@ -1,5 +1,6 @@
 """Fixtures that run the built binaries."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -46,6 +47,12 @@ def server_binary(pytestconfig):
 @pytest.fixture(scope="session")
 def teacher_binary(pytestconfig):
     return binary(pytestconfig, "quintic-teacher")
+
+
+@pytest.fixture
+def server_on_path(server_binary, monkeypatch):
+    """Lets `Server.local` find the server under test."""
+    monkeypatch.setenv("PATH", str(server_binary.parent), prepend=os.pathsep)
 
 
 @pytest.fixture(scope="session")

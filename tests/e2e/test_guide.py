@@ -20,12 +20,19 @@ def test_the_snippets_of_the_guide_run_in_order(root, server, tmp_path):
 
 
 def assert_snippets_keep_their_promises(guide, server, tmp_path):
-    snippets = re.findall(r"^```python\n(.*?)^```", guide, re.DOTALL | re.MULTILINE)
-    (tmp_path / "guide.py").write_text("\n".join(snippets), encoding="utf-8")
+    program = "\n".join(snippets(guide))
+    (tmp_path / "guide.py").write_text(program, encoding="utf-8")
+    assert_promises_kept(program, run("guide.py", server, tmp_path))
 
-    printed = run("guide.py", server, tmp_path).splitlines()
 
-    promised = re.findall(r"^ *print\(.*\)  # (.*)$", "".join(snippets), re.MULTILINE)
+def snippets(page):
+    return re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+
+
+def assert_promises_kept(program, output):
+    """A comment after a `print` says what it prints."""
+    printed = output.splitlines()
+    promised = re.findall(r"^ *print\(.*\)  # (.*)$", program, re.MULTILINE)
     assert len(printed) == len(promised) > 0
     for line, promise in zip(printed, promised, strict=True):
         assert re.fullmatch(re.escape(promise).replace("…", ".*"), line)

@@ -1,11 +1,15 @@
 """Where the learner is, and how to be let in."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import grpc
+
+from ._local import LocalServer
 
 _File = str | os.PathLike[str]
 
@@ -30,6 +34,8 @@ class Server:
     are for mutual TLS, all as PEM files. `connect_timeout` is the seconds to keep trying for the
     first connection. Later ones are tried for as long as it takes.
     """
+
+    _local: LocalServer | None = None
 
     def __init__(
         self,
@@ -57,10 +63,35 @@ class Server:
         if not (self._token.isascii() and self._token.isprintable()):
             raise ValueError("a token must be printable ASCII")
 
+    @staticmethod
+    def local(path: _File) -> Server:
+        """Starts a server on a free loopback port, which keeps its studies in the file `path`.
+
+        It stops with this program, even after a crash, or at the end of a `with` block. While it
+        runs, the same path gives the same server. The path ":memory:" keeps nothing.
+        """
+        local = LocalServer.at(path)
+        server = Server(local.url)
+        server._local = local
+        return server
+
+    def __enter__(self) -> Server:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._local:
+            self._local.stop()
+
+    def __getstate__(self) -> dict[str, object]:
+        # Another process may use a local server, but does not own it.
+        return vars(self) | {"_local": None}
+
     def __repr__(self) -> str:
         return f"Server({list(self.urls)})"
 
     def _channel(self, url: str) -> grpc.Channel:
+        if self._local:
+            self._local.check_running()
         parts = urlsplit(url)
         if parts.scheme == "https":
             credentials = grpc.ssl_channel_credentials(*self._pems)
