@@ -6,36 +6,60 @@ use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
 use crate::error::{Error, Result};
+use crate::limits::check_name;
+use crate::study::{ADMIN, Teacher, TokenId};
 
 const MIN_TOKEN_BYTES: usize = 16;
 
 /// Who is calling. Only [`Service::authenticate`](crate::Service::authenticate) makes one.
 #[derive(Clone, Debug)]
-pub struct Caller(pub(crate) Role);
+pub struct Caller {
+    role: Role,
+    pub(crate) token: TokenId,
+    name: Option<Arc<str>>,
+}
 
 #[derive(Clone, Debug)]
-pub(crate) enum Role {
+enum Role {
     Admin,
     /// May read and teach these studies.
     Teacher(Arc<[String]>),
 }
 
 impl Caller {
+    pub(crate) const ADMIN: Self = Self { role: Role::Admin, token: ADMIN, name: None };
+
+    pub(crate) fn of(token: &TokenDigest, studies: Arc<[String]>, name: Option<String>) -> Self {
+        Self { role: Role::Teacher(studies), token: token_id(token), name: name.map(Arc::from) }
+    }
+
+    /// The name that its token fixes, if that is a personal one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Who it teaches as, if it claims this name.
+    pub(crate) fn teacher(&self, claimed: &str) -> Result<Teacher> {
+        let name = self.name().unwrap_or(claimed);
+        check_name("teacher", name)?;
+        Ok(Teacher { name: name.into(), token: self.token })
+    }
+
     /// Whether it may do everything.
     pub fn is_admin(&self) -> bool {
-        matches!(self.0, Role::Admin)
+        matches!(self.role, Role::Admin)
     }
 
     /// Fails unless it may do everything.
     pub fn require_admin(&self) -> Result<()> {
-        match self.0 {
+        match self.role {
             Role::Admin => Ok(()),
             Role::Teacher(_) => Err(Error::Forbidden("this needs an admin's token".into())),
         }
     }
 
     pub(crate) fn require_teacher_of(&self, study: &str) -> Result<()> {
-        match &self.0 {
+        match &self.role {
             Role::Teacher(studies) if !studies.iter().any(|name| name == study) => {
                 Err(Error::Forbidden("this teacher's token is for another study".into()))
             }
@@ -72,21 +96,25 @@ impl Tokens {
     }
 
     /// Compares with every token in full, so the time taken says nothing of any of them.
-    pub fn role(&self, token: &TokenDigest) -> Option<Role> {
+    pub fn caller(&self, token: &TokenDigest) -> Option<Caller> {
         let matches = |known: &TokenDigest| bool::from(known.ct_eq(token));
         let admin = self.admins.iter().filter(|known| matches(known)).count() > 0;
         let teachers = self.teachers.iter().filter(|(known, _)| matches(known));
         let studies: Arc<[String]> = teachers.map(|(_, study)| study.clone()).collect();
         if admin {
-            Some(Role::Admin)
+            Some(Caller::ADMIN)
         } else {
-            (!studies.is_empty()).then_some(Role::Teacher(studies))
+            (!studies.is_empty()).then(|| Caller::of(token, studies, None))
         }
     }
 }
 
 pub(crate) fn digest(token: &str) -> TokenDigest {
     Sha256::digest(token).into()
+}
+
+pub(crate) fn token_id(digest: &TokenDigest) -> TokenId {
+    TokenId::from_be_bytes(std::array::from_fn(|index| digest[index]))
 }
 
 pub(crate) fn new_token() -> String {

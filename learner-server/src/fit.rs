@@ -17,7 +17,7 @@ pub fn fit(
     if !settings.weighs() {
         return Err(Error::invalid("only the weigh strategy learns from files alone"));
     }
-    let mut study = Study::new(name, settings, clock::now());
+    let mut study = Study::new(name, settings, clock::now(), 0);
     let events = study.import(&records, clock::now())?;
     drop(records);
     events.into_iter().try_for_each(|event| study.apply(event))?;

@@ -15,6 +15,10 @@ pub const MAX_EXAMPLES: usize = 1000;
 pub const MAX_LEAD: usize = 100;
 pub const MAX_AUDIT_TESTS: usize = 1_000_000;
 pub const MAX_TEACHERS: usize = 1000;
+/// The names that have answered in one study. Every `Study` message lists them.
+pub const MAX_NAMES: usize = 4000;
+/// The tokens of one study that stand. Personal ones add to its names.
+pub const MAX_TOKENS: usize = 2000;
 pub const MAX_CAPACITY: usize = 1024;
 pub const MIN_LEASE_MS: u32 = 100;
 pub const MAX_LEASE_MS: u32 = 24 * 60 * 60 * 1000;
@@ -30,6 +34,10 @@ pub fn within(what: &'static str, found: usize, limit: usize) -> Result<()> {
         return Err(quintic::Error::OverLimit { what, found, limit }.into());
     }
     Ok(())
+}
+
+pub fn too_many_names() -> Error {
+    Error::Exhausted(format!("the study has room for answers under {MAX_NAMES} names, and no more"))
 }
 
 /// Checks the name of a study or a teacher.

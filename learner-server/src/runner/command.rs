@@ -7,7 +7,7 @@ use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::Instant;
 
 use crate::error::{Error, Result};
-use crate::study::{Event, LeaseId, Seat, SeatId, Study};
+use crate::study::{Event, LeaseId, Seat, SeatId, Study, Teacher};
 
 /// Where a teacher's questions and acknowledgements go.
 pub type Outbox = mpsc::Sender<Mail>;
@@ -37,7 +37,7 @@ pub struct Edit {
 }
 
 pub struct Submission {
-    pub teacher: Arc<str>,
+    pub teacher: Teacher,
     /// The stream that it came by, if any.
     pub seat: Option<SeatId>,
     pub answer: proto::Answer,

@@ -117,7 +117,8 @@ impl Runner {
         Ok(Self {
             registry,
             id,
-            study: Study::new(row.name, settings, row.created),
+            // The id is random, and no call tells it.
+            study: Study::new(row.name, settings, row.created, id as u64),
             pages: 0,
             stored_desk: StoredDesk::default(),
             view: View::Behind,

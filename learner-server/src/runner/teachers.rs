@@ -55,6 +55,7 @@ impl Teachers {
 
     /// Puts the teachers on the desk, and names the unary ones who wait. It can be done over.
     pub fn seat(&mut self, study: &mut Study, now: Millis) -> FxHashSet<SeatId> {
+        self.dismiss_unadmitted(study);
         let desk = &mut study.dispatch.desk;
         // Other replicas would keep questions back for streams that cannot be served yet.
         if !study.learning.is_replaying() {
@@ -117,6 +118,24 @@ impl Teachers {
         self.polls.iter().map(|poll| poll.deadline).min()
     }
 
+    fn dismiss_unadmitted(&mut self, study: &mut Study) {
+        for stream in std::mem::take(&mut self.streams) {
+            match study.admit(&stream.seat.teacher, stream.seat.token) {
+                Ok(()) => self.streams.push(stream),
+                Err(error) => {
+                    study.dispatch.desk.leave(stream.seat.id);
+                    Command::Join(stream.seat, stream.outbox).refuse(error);
+                }
+            }
+        }
+        for poll in std::mem::take(&mut self.polls) {
+            match study.admit(&poll.seat.teacher, poll.seat.token) {
+                Ok(()) => self.polls.push(poll),
+                Err(error) => Command::Poll(poll).refuse(error),
+            }
+        }
+    }
+
     fn make_room(&self, seat: &Seat, desk: &Desk) -> Result<()> {
         let local = self
             .streams
@@ -138,10 +157,10 @@ impl Stream {
     fn tell(&mut self, study: &Study) -> Option<()> {
         let send = |message| self.outbox.try_send(Ok(Box::new(message))).ok();
         if !std::mem::replace(&mut self.greeted, true) {
-            send(Kind::Joined(study.describe()))?;
+            send(Kind::Joined(study.describe_to(self.seat.token).ok()?))?;
         }
         if study.is_halted() {
-            send(Kind::Outcome(study.describe()));
+            send(Kind::Outcome(study.describe_to(self.seat.token).ok()?));
             return None;
         }
 

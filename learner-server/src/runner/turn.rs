@@ -1,7 +1,7 @@
 //! One turn of a runner: catch up, store, deal, tell.
 
 use quintic::proto::teach_response::Kind;
-use quintic::proto::{Acknowledgement, AnswerStatus, StudyState, answer};
+use quintic::proto::{Acknowledgement, Answer, AnswerStatus, StudyState, answer};
 use rustc_hash::FxHashSet;
 use tokio::runtime::{Handle, RuntimeFlavor};
 use tokio::task::JoinSet;
@@ -159,9 +159,10 @@ impl Runner {
             match off_worker(heavy, judge) {
                 Judgement::Store(question, event) if questions.insert(question) => {
                     events.push(*event);
-                    replies.push((AnswerStatus::Accepted, String::new()));
+                    replies.push(Ok((AnswerStatus::Accepted, String::new())));
                 }
-                Judgement::Reply(status, reason) => replies.push((status, reason)),
+                Judgement::Reply(status, reason) => replies.push(Ok((status, reason))),
+                Judgement::Refuse(error) => replies.push(Err(error)),
                 Judgement::Store(..) | Judgement::Wait => break,
             }
         }
@@ -169,14 +170,14 @@ impl Runner {
             return Ok(Stage::Deal);
         }
         if self.commit(events).await? {
-            for (submission, (status, reason)) in self.answers.drain(..replies.len()).zip(replies) {
-                self.registry.metrics.count_answer(status);
-                let (question_id, lease_id) =
-                    (submission.answer.question_id, submission.answer.lease_id);
-                let acknowledgement =
-                    Acknowledgement { question_id, lease_id, status: status.into(), reason };
-                let _ =
-                    submission.outbox.try_send(Ok(Kind::Acknowledgement(acknowledgement).into()));
+            for (submission, reply) in self.answers.drain(..replies.len()).zip(replies) {
+                let Answer { question_id, lease_id, .. } = submission.answer;
+                let _ = submission.outbox.try_send(reply.map(|(status, reason)| {
+                    self.registry.metrics.count_answer(status);
+                    let status = status.into();
+                    Kind::Acknowledgement(Acknowledgement { question_id, lease_id, status, reason })
+                        .into()
+                }));
             }
         }
         Ok(Stage::CatchUp)
@@ -194,11 +195,11 @@ impl Runner {
         let polling = self.teachers.seat(&mut self.study, now);
         let dealt = self.study.deal(registry.here, |seat| polling.contains(&seat));
 
-        let desk = &mut self.study.dispatch.desk;
-        let undealt = registry.peers.is_some().then(|| desk.clone());
+        let undealt = registry.peers.is_some().then(|| self.study.dispatch.desk.clone());
         for &(seat, question) in &dealt {
-            desk.grant(seat, question, rand::random_range(1..=u64::MAX), now);
+            self.study.dispatch.grant(seat, question, rand::random(), now);
         }
+        let desk = &mut self.study.dispatch.desk;
         if let Some(undealt) = undealt.filter(|_| *desk != self.stored_desk.desk) {
             // The new leases count only once every replica can see them.
             let new =

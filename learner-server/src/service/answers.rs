@@ -88,7 +88,7 @@ impl Service {
         Ok(import(&handle, records).await?)
     }
 
-    /// Withdraws answers. A teacher may name only a lease, which nobody but its holder knows.
+    /// Withdraws answers. A teacher may name only a lease, and only one of its own.
     pub async fn retract_answer(
         &self,
         caller: &Caller,
@@ -100,7 +100,8 @@ impl Service {
         };
         let target =
             request.target.ok_or_else(|| Error::invalid("name an answer, a teacher or a lease"))?;
-        let retracted = handle.edit(move |study| study.retract(&target)).await?;
+        let by = caller.token;
+        let retracted = handle.edit(move |study| study.retract(&target, by)).await?;
         Ok(proto::RetractAnswerResponse { retracted: retracted as u32 })
     }
 }

@@ -1,6 +1,5 @@
 //! Teaching by unary calls.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use quintic::proto::{self, teach_response};
@@ -10,7 +9,7 @@ use tokio::time::Instant;
 use super::Service;
 use crate::access::Caller;
 use crate::error::Result;
-use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_WAIT_MS, check_name, within};
+use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_WAIT_MS, within};
 use crate::runner::{Command, Poll, Submission, interrupted};
 use crate::study::{Seat, lease_ids};
 
@@ -23,7 +22,7 @@ impl Service {
     ) -> Result<proto::LeaseQuestionsResponse> {
         let join = request.join.unwrap_or_default();
         let handle = self.open_as_teacher(caller, &join.study).await?;
-        let seat = Seat::new(&join, self.lease_ms)?;
+        let seat = Seat::new(&join, &caller.teacher(&join.teacher)?, self.lease_ms)?;
         within("milliseconds to wait", request.wait_ms as usize, MAX_WAIT_MS)?;
         let (extend, release) =
             (lease_ids(request.extend.as_ref())?, lease_ids(request.release.as_ref())?);
@@ -44,10 +43,9 @@ impl Service {
         request: proto::SubmitAnswersRequest,
     ) -> Result<proto::SubmitAnswersResponse> {
         let handle = self.open_as_teacher(caller, &request.study).await?;
-        check_name("teacher", &request.teacher)?;
+        let teacher = caller.teacher(&request.teacher)?;
         let count = request.answers.len();
         within("answers in a call", count, MAX_ANSWERS_PER_CALL)?;
-        let teacher: Arc<str> = request.teacher.into();
         let (outbox, mut replies) = mpsc::channel(MAX_ANSWERS_PER_CALL);
         for answer in request.answers {
             let (teacher, outbox) = (teacher.clone(), outbox.clone());

@@ -4,16 +4,16 @@ mod answers;
 mod lease;
 mod studies;
 mod teach;
+mod tokens;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use prometheus_client::metrics::gauge::Gauge;
-use quintic::proto;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::Options;
-use crate::access::{self, Caller, Role, Tokens};
+use crate::access::{Caller, Tokens};
 use crate::error::{Error, Result};
 use crate::limits::check_name;
 use crate::runner::{self, Handle, Registry};
@@ -50,57 +50,6 @@ impl Service {
             max_studies: options.max_studies,
             lease_ms: options.lease_ms,
         })
-    }
-
-    /// Whether callers need a token. If not, everyone is an admin.
-    pub fn has_tokens(&self) -> bool {
-        !self.tokens.is_empty()
-    }
-
-    /// Finds out whose bearer token this is.
-    pub async fn authenticate(&self, token: Option<&str>) -> Result<Caller> {
-        if !self.has_tokens() {
-            return Ok(Caller(Role::Admin));
-        }
-        let digest = access::digest(token.ok_or(Error::Unauthenticated)?);
-        if let Some(role) = self.tokens.role(&digest) {
-            return Ok(Caller(role));
-        }
-        let study = self.registry.store.find_token(&digest).await?;
-        Ok(Caller(Role::Teacher([study.ok_or(Error::Unauthenticated)?].into())))
-    }
-
-    /// As [`Self::authenticate`], from the value of an `authorization` header.
-    pub(crate) async fn authenticate_header(&self, header: Option<&[u8]>) -> Result<Caller> {
-        let parts = header.and_then(|bytes| str::from_utf8(bytes).ok()?.split_once(' '));
-        let bearer = parts.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-        self.authenticate(bearer.map(|(_, token)| token.trim())).await
-    }
-
-    /// Makes a token with the teacher role for one study.
-    pub async fn create_teacher_token(
-        &self,
-        caller: &Caller,
-        request: proto::CreateTeacherTokenRequest,
-    ) -> Result<proto::CreateTeacherTokenResponse> {
-        caller.require_admin()?;
-        let token = access::new_token();
-        self.registry
-            .store
-            .add_token(self.find(&request.study).await?, &access::digest(&token))
-            .await?;
-        Ok(proto::CreateTeacherTokenResponse { token })
-    }
-
-    /// Ends the tokens that [`Self::create_teacher_token`] made for a study.
-    pub async fn revoke_teacher_tokens(
-        &self,
-        caller: &Caller,
-        request: proto::RevokeTeacherTokensRequest,
-    ) -> Result<proto::RevokeTeacherTokensResponse> {
-        caller.require_admin()?;
-        let revoked = self.registry.store.revoke_tokens(self.find(&request.study).await?).await?;
-        Ok(proto::RevokeTeacherTokensResponse { revoked: revoked as u32 })
     }
 
     async fn find(&self, study: &str) -> Result<StudyId> {

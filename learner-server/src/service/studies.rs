@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::limits::{MAX_SETTINGS_BYTES, check_name, within};
 use crate::runner::{self, Handle};
 use crate::store::StudyRow;
-use crate::study::{Progress, Settings, Study, or_if_zero};
+use crate::study::{Progress, Settings, Study, TokenId, or_if_zero};
 
 const DEFAULT_PAGE: u32 = 50;
 const MAX_PAGE: u32 = 500;
@@ -51,7 +51,7 @@ impl Service {
         if id == row.id {
             tracing::info!(study = row.name, "created a study");
         }
-        let study = describe(&runner::open(&self.registry, id)?).await?;
+        let study = describe(&runner::open(&self.registry, id)?, caller.token).await?;
         match study.settings.as_ref().and_then(|stored| settings.difference(stored)) {
             Some(setting) => Err(Error::AlreadyExists(format!(
                 "a study named {:?} exists, and differs in its {setting}; choose another name",
@@ -68,12 +68,13 @@ impl Service {
         request: proto::GetStudyRequest,
     ) -> Result<proto::GetStudyResponse> {
         let handle = self.open_as_teacher(caller, &request.name).await?;
-        Ok(proto::GetStudyResponse { study: Some(describe(&handle).await?) })
+        Ok(proto::GetStudyResponse { study: Some(describe(&handle, caller.token).await?) })
     }
 
     /// A study's questions and states over time, in at most 500 points.
     pub async fn history(&self, caller: &Caller, study: &str) -> Result<Vec<Progress>> {
-        self.open_as_teacher(caller, study).await?.read(|study| study.history()).await
+        let (handle, token) = (self.open_as_teacher(caller, study).await?, caller.token);
+        handle.read(move |study| study.history_to(token)).await?
     }
 
     /// Lists studies by name.
@@ -126,11 +127,11 @@ impl Service {
         request: proto::WatchStudyRequest,
     ) -> Result<impl Stream<Item = Result<proto::Study>> + Send + Unpin + use<>> {
         let handle = self.open_as_teacher(caller, &request.name).await?;
-        let slot = self.stream_slot()?;
+        let (slot, token) = (self.stream_slot()?, caller.token);
         let (sender, receiver) = mpsc::channel(1);
         tokio::spawn(async move {
             let watched = tokio::select! {
-                watched = watch(handle, &sender) => watched,
+                watched = watch(handle, token, &sender) => watched,
                 () = sender.closed() => Ok(()),
             };
             if let Err(error) = watched {
@@ -141,15 +142,23 @@ impl Service {
         Ok(ReceiverStream::new(receiver))
     }
 
-    /// Changes a study's budgets.
+    /// Changes a study's budgets, and what holders of personal tokens see.
     pub async fn update_study(
         &self,
         caller: &Caller,
         request: proto::UpdateStudyRequest,
     ) -> Result<proto::UpdateStudyResponse> {
         let handle = self.open_as_admin(caller, &request.name).await?;
-        handle.edit(move |study| study.change_budgets(request.budgets.unwrap_or_default())).await?;
-        Ok(proto::UpdateStudyResponse { study: Some(describe(&handle).await?) })
+        let plan = move |study: &Study| {
+            let mut events = Vec::from_iter(study.show_results(request.show_results));
+            // What teachers see of a study can change even after it is cancelled.
+            if request.budgets.is_some() || request.show_results.is_none() {
+                events.extend(study.change_budgets(request.budgets.unwrap_or_default())?);
+            }
+            Ok(events)
+        };
+        handle.edit(plan).await?;
+        Ok(proto::UpdateStudyResponse { study: Some(describe(&handle, caller.token).await?) })
     }
 
     /// Stops a study for good.
@@ -162,7 +171,7 @@ impl Service {
         // A cancelled study keeps its hypothesis, which one that has just been loaded lacks.
         handle.await_replay().await?;
         handle.edit(Study::cancel).await?;
-        Ok(proto::CancelStudyResponse { study: Some(describe(&handle).await?) })
+        Ok(proto::CancelStudyResponse { study: Some(describe(&handle, caller.token).await?) })
     }
 
     /// Audits again a result that release 0.1 audited.
@@ -173,7 +182,7 @@ impl Service {
     ) -> Result<proto::RecheckStudyResponse> {
         let handle = self.open_as_admin(caller, &request.name).await?;
         handle.edit(Study::recheck).await?;
-        Ok(proto::RecheckStudyResponse { study: Some(describe(&handle).await?) })
+        Ok(proto::RecheckStudyResponse { study: Some(describe(&handle, caller.token).await?) })
     }
 
     /// Removes a study and its answers.
@@ -191,8 +200,8 @@ impl Service {
     }
 }
 
-async fn describe(handle: &Handle) -> Result<proto::Study> {
-    handle.read(Study::describe).await
+async fn describe(handle: &Handle, token: TokenId) -> Result<proto::Study> {
+    handle.read(move |study| study.describe_to(token)).await?
 }
 
 /// One study that is deleted or damaged must not hide the rest of a list.
@@ -209,10 +218,14 @@ async fn summarise(name: &str, handle: &Handle) -> Result<Option<proto::Study>> 
     }
 }
 
-async fn watch(mut handle: Handle, sender: &mpsc::Sender<Result<proto::Study>>) -> Result<()> {
+async fn watch(
+    mut handle: Handle,
+    token: TokenId,
+    sender: &mpsc::Sender<Result<proto::Study>>,
+) -> Result<()> {
     loop {
         handle.changes.mark_unchanged();
-        let study = describe(&handle).await?;
+        let study = describe(&handle, token).await?;
         let ended = matches!(
             study.state(),
             StudyState::Learned | StudyState::Cancelled | StudyState::Failed

@@ -1,7 +1,6 @@
 //! Teaching by a stream.
 
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
@@ -14,7 +13,7 @@ use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::limits::MAX_CAPACITY;
 use crate::runner::{Command, Handle, Mail, Outbox, Submission, interrupted};
-use crate::study::{Seat, SeatId, lease_ids};
+use crate::study::{Seat, SeatId, Teacher, lease_ids};
 
 const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
 /// Past this, a teacher's messages are left unread until some are acknowledged.
@@ -40,8 +39,8 @@ impl Service {
             return Err(Error::invalid("a stream must start with `join`, and at once").into());
         };
         let handle = self.open_as_teacher(caller, &join.study).await?;
-        let id = rand::random();
-        let seat = Seat::new(&join, self.lease_ms)?.for_stream(id, self.registry.here);
+        let (id, teacher) = (rand::random(), caller.teacher(&join.teacher)?);
+        let seat = Seat::new(&join, &teacher, self.lease_ms)?.for_stream(id, self.registry.here);
         let (outbox, responses) = mpsc::channel(MAX_UNREAD);
         // Only the runner keeps the channel open, so that its going away is noticed.
         let weak_outbox = outbox.downgrade();
@@ -52,7 +51,7 @@ impl Service {
             outbox: weak_outbox,
             handle,
             seat: id,
-            teacher: join.teacher.into(),
+            teacher,
             unacknowledged: 0,
             ended: false,
             _slot: slot,
@@ -67,7 +66,7 @@ struct Session<S> {
     outbox: mpsc::WeakSender<Mail>,
     handle: Handle,
     seat: SeatId,
-    teacher: Arc<str>,
+    teacher: Teacher,
     unacknowledged: usize,
     ended: bool,
     _slot: StreamSlot,

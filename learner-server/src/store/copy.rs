@@ -54,7 +54,8 @@ pub async fn copy_studies(
 async fn copy(from: &Store, to: &Store, id: StudyId, log: Vec<Vec<u8>>) -> Result<()> {
     let select = query("SELECT name, settings, created_ms FROM studies WHERE id = $1");
     let studies = from.read(select.bind(id)).await?;
-    let tokens = from.read(query("SELECT digest FROM tokens WHERE study = $1").bind(id)).await?;
+    let select = query("SELECT digest, teacher FROM tokens WHERE study = $1");
+    let tokens = from.read(select.bind(id)).await?;
 
     let mut transaction = to.pools.writes.begin().await?;
     for study in studies {
@@ -71,8 +72,12 @@ async fn copy(from: &Store, to: &Store, id: StudyId, log: Vec<Vec<u8>>) -> Resul
         insert.bind(id).bind(page).bind(events).execute(&mut *transaction).await?;
     }
     for token in tokens {
-        let insert = query("INSERT INTO tokens (digest, study) VALUES ($1, $2)");
-        insert.bind(token.try_get::<Vec<u8>, _>(0)?).bind(id).execute(&mut *transaction).await?;
+        query("INSERT INTO tokens (digest, study, teacher) VALUES ($1, $2, $3)")
+            .bind(token.try_get::<Vec<u8>, _>(0)?)
+            .bind(id)
+            .bind(token.try_get::<Option<String>, _>(1)?)
+            .execute(&mut *transaction)
+            .await?;
     }
     Ok(transaction.commit().await?)
 }

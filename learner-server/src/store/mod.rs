@@ -9,6 +9,7 @@ mod database;
 mod peers;
 #[cfg(test)]
 mod tests;
+mod tokens;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -172,22 +173,6 @@ impl Store {
         );
         let swap = swap.bind(id).bind(pages).bind(version).bind(new.version);
         Ok(!self.write(swap.bind(new.desk.encode_to_vec())).await?.is_empty())
-    }
-
-    pub async fn add_token(&self, id: StudyId, digest: &[u8]) -> Result<()> {
-        let insert = query("INSERT INTO tokens (digest, study) VALUES ($1, $2)");
-        self.write(insert.bind(digest).bind(id)).await.map(drop)
-    }
-
-    /// The name of the study that a token is for.
-    pub async fn find_token(&self, digest: &[u8]) -> Result<Option<String>> {
-        let select = query("SELECT name FROM tokens JOIN studies ON id = study WHERE digest = $1");
-        first(self.read(select.bind(digest)).await?)
-    }
-
-    pub async fn revoke_tokens(&self, id: StudyId) -> Result<usize> {
-        let delete = query("DELETE FROM tokens WHERE study = $1 RETURNING study");
-        Ok(self.write(delete.bind(id)).await?.len())
     }
 
     async fn read(&self, statement: Statement) -> Result<Vec<AnyRow>> {

@@ -114,8 +114,8 @@ async fn desks(store: &Store) {
 }
 
 async fn deletion(store: &Store, appender: &Appender) {
-    store.add_token(2, b"digest").await.unwrap();
-    let name = store.find_token(b"digest").await.unwrap().unwrap();
+    store.add_token(2, b"digest", None).await.unwrap();
+    let (name, _) = store.find_token(b"digest").await.unwrap().unwrap();
     assert_eq!(store.delete(&name).await.unwrap(), Some(2));
     assert_eq!(store.delete(&name).await.unwrap(), None);
     assert_eq!(store.find_token(b"digest").await.unwrap(), None);

@@ -65,6 +65,7 @@ impl Study {
             undecided: matches!(self.learning.phase(), Phase::Undecided),
             stats: Some(self.stats()),
             teachers: self.teachers(),
+            show_results: self.access.show_results,
             create_time: clock::format(self.created),
             ..Default::default()
         }
@@ -167,12 +168,16 @@ impl Study {
         for seat in &self.dispatch.desk.seats {
             teachers.entry(&seat.teacher).or_default().1 = true;
         }
+        for (_, name) in self.access.invited() {
+            teachers.entry(name).or_default();
+        }
         let report = |(name, (tally, connected)): (&str, (Agreement, bool))| proto::TeacherReport {
             name: name.to_owned(),
             answers: tally.answers,
             settled_votes: tally.settled_votes,
             agreeing_votes: tally.agreeing_votes,
             connected,
+            has_token: self.access.is_reserved(name),
             reliability: self.learning.findings().reliability.get(name).copied(),
         };
         teachers.into_iter().map(report).collect()

@@ -1,15 +1,18 @@
 //! Turns the requests that change a study into events.
 
 use quintic::proto;
+use quintic::proto::answer_record::Kind;
 use quintic::proto::retract_answer_request::Target;
+use rustc_hash::FxHashSet;
 
-use super::Study;
 use super::learning::Phase;
 use super::log::import::Import;
-use super::log::{Event, Origin, Vote};
+use super::log::{Event, Invitation, Origin, Revocation, Vote};
 use super::question::parse_lease;
+use super::{Study, TokenId};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
+use crate::limits::{MAX_NAMES, too_many_names};
 
 impl Study {
     pub fn change_budgets(&self, change: proto::Budgets) -> Result<Vec<Event>> {
@@ -20,7 +23,32 @@ impl Study {
 
     pub fn import(&self, records: &[proto::AnswerRecord], now: Millis) -> Result<Vec<Event>> {
         self.ensure_not_cancelled()?;
+        let known = &self.log.teachers;
+        let answers = records.iter().filter(|it| !matches!(it.kind, Some(Kind::Episode(_))));
+        let names = answers.filter(|it| !it.retracted).map(|it| it.teacher.as_str());
+        let new: FxHashSet<_> = names.filter(|&name| !known.contains_key(name)).collect();
+        if !new.is_empty() && known.len() + new.len() > MAX_NAMES {
+            return Err(too_many_names());
+        }
         Import::events(&self.log, records, now)
+    }
+
+    pub fn invite(&self, token: TokenId, teacher: &str) -> Vec<Event> {
+        vec![Event::Invite(Invitation { token, teacher: teacher.into() })]
+    }
+
+    /// Revokes `stored`, and any other token that the log has for the teacher, or for anybody.
+    pub fn revoke(&self, stored: &[TokenId], teacher: Option<&str>) -> Vec<Event> {
+        let invited = self.access.invited().filter(|it| teacher.is_none_or(|name| name == it.1));
+        let mut tokens: Vec<_> = invited.map(|(token, _)| token).collect();
+        tokens.extend(stored);
+        tokens.sort_unstable();
+        tokens.dedup();
+        Vec::from_iter((!tokens.is_empty()).then_some(Event::Revoke(Revocation { tokens })))
+    }
+
+    pub fn show_results(&self, show: Option<bool>) -> Option<Event> {
+        show.filter(|&show| show != self.access.show_results).map(Event::ShowResults)
     }
 
     pub fn cancel(&self) -> Result<Vec<Event>> {
@@ -38,8 +66,9 @@ impl Study {
         Err(Error::WrongState("only a result of release 0.1's audit needs checking again".into()))
     }
 
-    pub fn retract(&self, target: &Target) -> Result<Vec<Event>> {
-        let all = self.log.votes().map(|(_, vote)| vote);
+    pub fn retract(&self, target: &Target, by: TokenId) -> Result<Vec<Event>> {
+        self.access.check(by)?;
+        let all = self.log.votes().map(|(_, vote)| vote).filter(|it| self.access.owns(by, it));
         let (named, whose): (Vec<&Vote>, _) = match target {
             Target::AnswerId(id) => (vec![self.log.vote(*id)?.1], "with that id"),
             Target::Teacher(name) => {

@@ -1,46 +1,40 @@
 //! Decides what becomes of an answer, before anything is stored.
 
-use quintic::proto::{self, AnswerStatus};
+use quintic::proto::{self, AnswerStatus, QuestionKind};
 
 use super::learning::Phase;
 use super::log::{Claim, Event, Origin, StoredAnswer};
-use super::question::{QuestionId, parse_lease};
-use super::{Judgement, Study};
+use super::question::{LeaseId, QuestionId, parse_lease};
+use super::{Judgement, Study, Teacher};
 use crate::clock::{self, Millis};
 
 const SETTLED: &str = "the question is settled";
 const NOT_ASKED: &str = "the study is not asking this question";
+const ANSWERED: &str = "this teacher has answered the question already";
 
 impl Study {
-    pub fn judge(&self, teacher: &str, answer: &proto::Answer, now: Millis) -> Judgement {
+    pub fn judge(&self, from: &Teacher, answer: &proto::Answer, now: Millis) -> Judgement {
         let rejected = |reason: &str| Judgement::Reply(AnswerStatus::Rejected, reason.into());
         let stale = |reason: &str| Judgement::Reply(AnswerStatus::Stale, reason.into());
 
+        let teacher = &*from.name;
+        if let Err(error) = self.admit(teacher, from.token) {
+            return Judgement::Refuse(error);
+        }
         let Some(question) = QuestionId::parse(&answer.question_id) else {
             return rejected("question_id is not the id of a question; copy it from the question");
         };
-        let origin = match parse_lease(&answer.lease_id) {
-            Some(lease) => Origin::Lease(lease),
-            None if answer.lease_id.is_empty() => self
-                .dispatch
-                .desk
-                .lease_held_by(teacher, question)
-                .map_or(Origin::Unleased, Origin::Lease),
-            None => {
-                return rejected("lease_id is not the id of a lease; copy it from the question");
-            }
-        };
+        let lease = parse_lease(&answer.lease_id);
+        if lease.is_none() && !answer.lease_id.is_empty() {
+            return rejected("lease_id is not the id of a lease; copy it from the question");
+        }
         let Some(kind) = &answer.kind else {
             return rejected("the answer is missing");
         };
-        let is_stored = match origin {
-            // With no lease to tell them apart, a second vote looks just like a resent one.
-            Origin::Unleased => self.log.present_votes(question, teacher).next().is_some(),
-            origin => self.log.holds(question, origin),
+        let origin = match self.origin(from, question, lease) {
+            Ok(origin) => origin,
+            Err((status, reason)) => return Judgement::Reply(status, reason.into()),
         };
-        if is_stored {
-            return Judgement::Reply(AnswerStatus::Duplicate, String::new());
-        }
         let open = self.dispatch.open_question(question, &self.log);
         let asked = match (open, self.dispatch.offers()) {
             (Some(asked), None) => asked,
@@ -57,6 +51,9 @@ impl Study {
                 }
             }
         };
+        if asked.kind() == QuestionKind::Equivalence && self.access.hides_results_from(from.token) {
+            return stale(NOT_ASKED);
+        }
         let claim = match Claim::from_answer(asked, kind) {
             Ok(claim) => claim,
             Err(error) => return rejected(&error.to_string()),
@@ -68,7 +65,7 @@ impl Study {
                 None => self.log.closing_vote(question).is_some_and(|it| *it.teacher == *teacher),
             };
         if repeats || self.log.has_had_say(question, teacher, &claim) {
-            return stale("this teacher has answered the question already");
+            return stale(ANSWERED);
         }
         let record = proto::AnswerRecord {
             teacher: teacher.to_owned(),
@@ -78,6 +75,46 @@ impl Study {
         };
         let mut stored = StoredAnswer::new(record, question, origin);
         stored.states = self.learning.findings().states();
+        stored.token = from.token;
         Judgement::Store(question, Box::new(Event::Answer(stored)))
+    }
+
+    /// What entitles an answer to be a new vote, or why it is none.
+    ///
+    /// Each lease that was issued to a teacher is good for one vote. Without one, a second vote
+    /// looks just like a resent one, so the teacher gets one vote a round.
+    fn origin(
+        &self,
+        from: &Teacher,
+        question: QuestionId,
+        named: Option<LeaseId>,
+    ) -> Result<Origin, (AnswerStatus, &'static str)> {
+        const DUPLICATE: (AnswerStatus, &str) = (AnswerStatus::Duplicate, "");
+        let holder = self.dispatch.desk.holder(&from.name, question);
+        let own = holder.filter(|(seat, _)| seat.token == from.token);
+        let earlier = || self.log.present_votes(question, &from.name);
+        let has_voted = earlier().next().is_some();
+        // A stream is sent leases unasked, so a copy of an answer would take the next one.
+        let implied = own.filter(|(seat, _)| seat.replica.is_none() || !has_voted);
+        let lease = named.or(implied.map(|(_, lease)| lease));
+        if lease.is_some_and(|lease| self.log.holds(question, Origin::Lease(lease))) {
+            return Err(DUPLICATE);
+        }
+        if holder.is_some() && own.is_none() {
+            let reason = "another token holds the question under this name";
+            return Err((AnswerStatus::Stale, reason));
+        }
+        let was_issued = |&lease: &LeaseId| {
+            own.is_some_and(|(_, held)| held == lease)
+                || self.dispatch.signer.issued(lease, question, &from.name, from.token)
+        };
+        match lease.filter(was_issued) {
+            Some(lease) => Ok(Origin::Lease(lease)),
+            None if !has_voted => Ok(Origin::Unleased),
+            None if named.is_none() || earlier().any(|it| it.origin == Origin::Unleased) => {
+                Err(DUPLICATE)
+            }
+            None => Err((AnswerStatus::Stale, ANSWERED)),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! One study, as a state machine with no clock, no threads and no I/O.
 
+mod access;
 mod describe;
 mod dispatch;
 mod edit;
@@ -12,9 +13,12 @@ mod settings;
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use quintic::proto;
 
+use self::access::Access;
+pub use self::access::{ADMIN, Teacher, TokenId};
 pub use self::dispatch::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 use self::dispatch::{Dispatch, Questions};
 pub use self::learning::Thought;
@@ -25,8 +29,9 @@ pub use self::question::{LeaseId, QuestionId, format_lease};
 pub use self::settings::{Settings, or_if_zero};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
+use crate::limits::{MAX_NAMES, too_many_names};
 
-/// Everything that follows from a study's settings and log. Its three parts meet only here.
+/// Everything that follows from a study's settings and log. Its four parts meet only here.
 ///
 /// Only [`Self::apply`] changes what a study knows, and it takes events that are already durable.
 /// After any input, the driver repeats these until none has anything left:
@@ -40,6 +45,7 @@ pub struct Study {
     created: Millis,
     settings: Settings,
     pub log: Log,
+    pub access: Access,
     pub dispatch: Dispatch,
     pub learning: Learning,
 }
@@ -50,15 +56,18 @@ pub enum Judgement {
     Store(QuestionId, Box<Event>),
     /// Acknowledge with this status and reason. Nothing changes.
     Reply(proto::AnswerStatus, String),
+    /// End the teacher's call with this error.
+    Refuse(Error),
     /// The strategy may be about to ask this question. Judge the answer again once it has thought.
     Wait,
 }
 
 impl Study {
-    pub fn new(name: String, settings: Settings, created: Millis) -> Self {
+    /// `key` signs its leases. It must never change, and no teacher may know it.
+    pub fn new(name: String, settings: Settings, created: Millis, key: u64) -> Self {
         let (log, dispatch, learning) =
-            (Log::new(&settings), Dispatch::new(&settings), Learning::new(&settings));
-        Self { name, created, settings, log, dispatch, learning }
+            (Log::new(&settings), Dispatch::new(&settings, key), Learning::new(&settings));
+        Self { name, created, settings, log, access: Access::default(), dispatch, learning }
     }
 
     /// Takes in the next event of the log.
@@ -95,6 +104,18 @@ impl Study {
                 return Ok(());
             }
             Event::Cancelled(findings) => return self.end(Phase::Cancelled, findings),
+            Event::Invite(invitation) => {
+                self.access.invite(invitation);
+                return Ok(());
+            }
+            Event::Revoke(revocation) => {
+                self.access.revoke(revocation.tokens);
+                return Ok(());
+            }
+            Event::ShowResults(show) => {
+                self.access.show_results = show;
+                return Ok(());
+            }
         };
         self.learning.follow(&change, &self.log);
         if !self.dispatch.follow(&change, &self.log) {
@@ -135,12 +156,23 @@ impl Study {
         self.withdraw_if_stopped();
     }
 
+    /// Refuses a teacher who has no access, or whose name would be one too many.
+    pub fn admit(&self, name: &str, token: TokenId) -> Result<()> {
+        self.access.admit(name, token)?;
+        let names = &self.log.teachers;
+        if names.len() >= MAX_NAMES && !names.contains_key(name) && !self.access.is_reserved(name) {
+            return Err(too_many_names());
+        }
+        Ok(())
+    }
+
     /// See [`Dispatch::deal`].
     pub fn deal(
         &mut self,
         here: ReplicaId,
         polling: impl Fn(SeatId) -> bool,
     ) -> Vec<(SeatId, QuestionId)> {
+        self.dispatch.desk.enforce(&self.access);
         self.dispatch.deal(&self.log, self.learning.is_thinking(), here, polling)
     }
 

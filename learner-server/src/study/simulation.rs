@@ -7,10 +7,12 @@ use quintic::proto::{self, AnswerStatus, Preference, StudyState, Voting};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::tests::named;
 use super::*;
 use crate::test_target::{is_learned, lie, random_target, settings_for, truth, vote};
 
 const HERE: ReplicaId = 1;
+const KEY: u64 = 7;
 const LEASE_MS: u32 = 1000;
 const MAX_QUESTIONS: u32 = 1000;
 const TEACHERS: [&str; 5] = ["ann", "bob", "cy", "shrugger", "silent"];
@@ -55,7 +57,7 @@ impl World {
             proto::StudySettings { voting: Some(voting), budgets, ..settings_for(&target) };
         let settings = Settings::new(settings).unwrap();
         Self {
-            study: Study::new("study".into(), settings.clone(), 0),
+            study: Study::new("study".into(), settings.clone(), 0, KEY),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             future: BTreeMap::new(),
             log: Vec::new(),
@@ -98,18 +100,19 @@ impl World {
             Happening::Thought(job) => self.study.handle_thought(job.run()),
             Happening::Join(teacher) => {
                 let capacity = self.rng.random_range(1..6);
-                let join = proto::Join { teacher: teacher.into(), capacity, ..Default::default() };
-                let seat = Seat::new(&join, LEASE_MS).unwrap();
+                let join = proto::Join { capacity, ..Default::default() };
+                let seat = Seat::new(&join, &named(teacher), LEASE_MS).unwrap();
                 self.study.dispatch.desk.join(&seat.for_stream(self.rng.random(), HERE));
             }
             Happening::Answer(teacher, answer) => {
                 let seats = self.study.dispatch.desk.seats.iter_mut();
                 seats.filter(|seat| seat.teacher == teacher).for_each(Seat::heard_from);
-                match self.study.judge(teacher, &answer, self.now) {
+                match self.study.judge(&named(teacher), &answer, self.now) {
                     Judgement::Store(_, event) => self.commit(*event),
                     Judgement::Reply(status, reason) => {
                         assert_ne!(status, AnswerStatus::Rejected, "{reason}")
                     }
+                    Judgement::Refuse(error) => panic!("{error}"),
                     Judgement::Wait => self.schedule(20, Happening::Answer(teacher, answer)),
                 }
                 if self.rng.random_bool(self.mishaps.disconnect) {
@@ -127,7 +130,7 @@ impl World {
         }
         self.study.dispatch.desk.expire(HERE, self.now);
         for (seat, question) in self.study.deal(HERE, |_| false) {
-            self.study.dispatch.desk.grant(seat, question, self.rng.random(), self.now);
+            self.study.dispatch.grant(seat, question, self.rng.random(), self.now);
             self.check_grant(seat, question);
             let seat = self.study.dispatch.desk.seat(seat).unwrap();
             let question = self.study.question(seat.leases.last().unwrap(), LEASE_MS).unwrap();
@@ -177,7 +180,7 @@ impl World {
         };
         self.disconnect(|_| true);
         let before = known(&self.study);
-        self.study = Study::new("study".into(), self.settings.clone(), 0);
+        self.study = Study::new("study".into(), self.settings.clone(), 0, KEY);
         for event in decode_page(&encode_page(self.log.clone())).unwrap() {
             self.study.apply(event).unwrap();
         }

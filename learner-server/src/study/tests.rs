@@ -7,6 +7,10 @@ use crate::test_target::{errand, truth, weighing};
 
 const HERE: ReplicaId = 1;
 
+pub fn named(name: &str) -> Teacher {
+    Teacher { name: name.into(), token: ADMIN }
+}
+
 struct Driver {
     study: Study,
     leases: LeaseId,
@@ -14,7 +18,7 @@ struct Driver {
 
 impl Driver {
     fn new(teachers: &[&str]) -> Self {
-        let study = Study::new("study".into(), Settings::new(weighing()).unwrap(), 0);
+        let study = Study::new("study".into(), Settings::new(weighing()).unwrap(), 0, 7);
         let mut driver = Self { study, leases: 0 };
         teachers.iter().for_each(|teacher| driver.join(teacher));
         let job = driver.study.poll_job().unwrap();
@@ -23,8 +27,8 @@ impl Driver {
     }
 
     fn join(&mut self, teacher: &str) {
-        let join = proto::Join { teacher: teacher.into(), ..Default::default() };
-        self.study.dispatch.desk.join(&Seat::new(&join, 1000).unwrap());
+        let seat = Seat::new(&proto::Join::default(), &named(teacher), 1000);
+        self.study.dispatch.desk.join(&seat.unwrap());
     }
 
     fn finish(&mut self, job: Job) {
@@ -40,18 +44,19 @@ impl Driver {
     fn question(&mut self, teacher: &str) -> Option<proto::Question> {
         for (seat, question) in self.study.deal(HERE, |_| true) {
             self.leases += 1;
-            self.study.dispatch.desk.grant(seat, question, self.leases, 0);
+            self.study.dispatch.grant(seat, question, self.leases, 0);
         }
         let seat = self.study.dispatch.desk.seats.iter().find(|seat| seat.teacher == teacher)?;
         self.study.question(seat.leases.first()?, 1000)
     }
 
     fn answer(&mut self, teacher: &str, question: &proto::Question) {
-        match self.study.judge(teacher, &truth(&errand(), question), 0) {
+        match self.study.judge(&named(teacher), &truth(&errand(), question), 0) {
             Judgement::Store(_, event) => self.study.apply(*event).unwrap(),
             Judgement::Reply(status, reason) => {
                 assert_eq!(status, AnswerStatus::Accepted, "{reason}")
             }
+            Judgement::Refuse(error) => panic!("{error}"),
             Judgement::Wait => panic!("an answer had to wait for a thought"),
         }
     }

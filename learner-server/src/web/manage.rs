@@ -23,7 +23,11 @@ pub async fn retract(visit: Visit, Form(which): Form<Retraction>) -> Reply {
 }
 
 pub async fn budgets(visit: Visit, Form(budgets): Form<Budgets>) -> Reply {
-    let request = proto::UpdateStudyRequest { name: visit.study.clone(), budgets: Some(budgets) };
+    let request = proto::UpdateStudyRequest {
+        name: visit.study.clone(),
+        budgets: Some(budgets),
+        ..Default::default()
+    };
     visit.service.update_study(&visit.caller, request).await?;
     Ok(visit.back_to_study())
 }
@@ -43,13 +47,15 @@ struct Link {
 }
 
 pub async fn link(visit: Visit) -> Reply {
-    let request = proto::CreateTeacherTokenRequest { study: visit.study.clone() };
+    let request =
+        proto::CreateTeacherTokenRequest { study: visit.study.clone(), ..Default::default() };
     let token = visit.service.create_teacher_token(&visit.caller, request).await?.token;
     Ok(page(&Link { query: visit.query(), name: visit.study, token }))
 }
 
 pub async fn revoke(visit: Visit) -> Reply {
-    let request = proto::RevokeTeacherTokensRequest { study: visit.study.clone() };
+    let request =
+        proto::RevokeTeacherTokensRequest { study: visit.study.clone(), ..Default::default() };
     visit.service.revoke_teacher_tokens(&visit.caller, request).await?;
     Ok(visit.back_to_study())
 }

@@ -28,7 +28,7 @@ async fn guarded() -> (Server, Remote) {
 }
 
 async fn holding(server: &Server, token: &str) -> Remote {
-    Remote::over(&Connection::new([server.url()]).token(token), "study").await
+    Remote::holding(&server.url(), token).await
 }
 
 /// Makes every call of the protocol, and names the ones that were not refused with `refusal`.
@@ -55,10 +55,7 @@ async fn calls_let_in(remote: &Remote, refusal: Code) -> BTreeSet<&'static str> 
         ("UploadAnswers", code(remote.client().upload_answers(tokio_stream::iter(upload)).await)),
         ("RetractAnswer", code(remote.retract(Target::Teacher("ann".into())).await)),
         ("CreateTeacherToken", code(remote.create_token().await)),
-        (
-            "RevokeTeacherTokens",
-            code(remote.client().revoke_teacher_tokens(RevokeTeacherTokensRequest { study }).await),
-        ),
+        ("RevokeTeacherTokens", code(remote.revoke("").await)),
         ("RecheckStudy", code(remote.recheck().await)),
         ("CancelStudy", code(remote.cancel().await)),
         ("DeleteStudy", code(remote.delete().await)),
@@ -88,7 +85,9 @@ async fn every_call_checks_the_token_and_the_role() {
 
     let teaching =
         BTreeSet::from(["GetStudy", "WatchStudy", "Teach", "LeaseQuestions", "SubmitAnswers"]);
-    for token in [TEACHER, &admin.create_token().await.unwrap()] {
+    for token in
+        [TEACHER, &admin.create_token().await.unwrap(), &admin.invite("bob").await.unwrap()]
+    {
         let teacher = holding(&server, token).await;
         assert_eq!(calls_let_in(&teacher, Code::PermissionDenied).await, teaching);
         assert_eq!(calls_let_in(&teacher.sibling("other"), Code::PermissionDenied).await, none);
@@ -120,11 +119,7 @@ async fn a_teacher_undoes_by_lease_only() {
 async fn a_made_token_ends_with_revocation_or_its_study() {
     let (server, admin) = guarded().await;
     let revoked = holding(&server, &admin.create_token().await.unwrap()).await;
-    let request = RevokeTeacherTokensRequest { study: admin.name.clone() };
-    assert_eq!(
-        admin.client().revoke_teacher_tokens(request).await.unwrap().into_inner().revoked,
-        1
-    );
+    assert_eq!(admin.revoke("").await.unwrap(), 1);
     assert_refused(revoked.get().await, Code::Unauthenticated, "token");
 
     let orphaned = holding(&server, &admin.create_token().await.unwrap()).await;

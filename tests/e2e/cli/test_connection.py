@@ -69,6 +69,27 @@ def test_tokens(commands, serve, robot, tmp_path):
     commands.teacher("simulate", robot, "--token-file", invitation).fails("check the token")
 
 
+def test_personal_tokens(commands, serve, robot):
+    commands.url = serve("--admin-token", ADMIN).url
+    commands.admin("create", "study", "--like", robot, "--token", ADMIN).ends()
+
+    def token(*flags):
+        return commands.admin("token", "study", *flags, "--token", ADMIN)
+
+    def show(token):
+        return commands.admin("show", "study", "--json", "--token", token)
+
+    ann, bob = (token("--teacher", name).ends().out.strip() for name in ["ann", "bob"])
+    assert [teacher["name"] for teacher in show(ann).json()["teachers"]] == ["ann"]
+    token("--show-results", "true").ends()
+    assert [teacher["name"] for teacher in show(ann).json()["teachers"]] == ["ann", "bob"]
+
+    token("--revoke", "--teacher", "anne").fails("nobody named")
+    token("--revoke", "--teacher", "ann").ends()
+    show(ann).fails("token")
+    show(bob).ends()
+
+
 @pytest.fixture
 def identity(require, tmp_path):
     """Makes a self-signed certificate for 127.0.0.1, and returns it with its key."""

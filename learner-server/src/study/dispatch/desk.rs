@@ -9,7 +9,8 @@ use quintic::proto::{self, QuestionKind};
 
 use crate::clock::Millis;
 use crate::error::{Error, Result};
-use crate::limits::{MAX_CAPACITY, MAX_LEASE_MS, MIN_LEASE_MS, check_name, within};
+use crate::limits::{MAX_CAPACITY, MAX_LEASE_MS, MIN_LEASE_MS, within};
+use crate::study::access::{Access, Teacher, TokenId};
 use crate::study::question::{LeaseId, QuestionId, parse_lease};
 use crate::study::settings::{known, or_if_zero};
 
@@ -28,7 +29,7 @@ pub struct Desk {
     pub seats: Vec<Seat>,
 }
 
-/// One stream, or all the unary calls under one teacher's name.
+/// One stream, or all the unary calls under one teacher's name and token.
 #[derive(Clone, PartialEq, Message)]
 pub struct Seat {
     #[prost(fixed64, tag = "1")]
@@ -59,6 +60,11 @@ pub struct Seat {
     /// When a unary teacher who holds nothing counts as gone.
     #[prost(uint64, optional, tag = "11")]
     pub expires: Option<Millis>,
+    #[prost(fixed64, tag = "30")]
+    pub token: TokenId,
+    /// An equivalence question would show it the hypothesis.
+    #[prost(bool, tag = "31")]
+    results_hidden: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Message)]
@@ -103,6 +109,18 @@ impl Desk {
         self.seats.sort_by_key(|seat| seat.id);
     }
 
+    /// Unseats those who have lost access, and keeps hypotheses from those who may not see them.
+    pub fn enforce(&mut self, access: &Access) {
+        self.seats.retain_mut(|seat| {
+            let hidden = access.hides_results_from(seat.token);
+            if hidden && !seat.results_hidden {
+                seat.leases.clear();
+            }
+            seat.results_hidden = hidden;
+            access.admit(&seat.teacher, seat.token).is_ok()
+        });
+    }
+
     /// Ends whatever has run out in the seats that this replica manages. Counts the leases ended.
     pub fn expire(&mut self, here: ReplicaId, now: Millis) -> usize {
         let lapsed = self.managed(here).map(|seat| seat.expire(now)).sum();
@@ -117,7 +135,7 @@ impl Desk {
         seats.filter_map(Seat::next_deadline).min()
     }
 
-    pub fn grant(&mut self, seat: SeatId, question: QuestionId, id: LeaseId, now: Millis) {
+    pub(super) fn grant(&mut self, seat: SeatId, question: QuestionId, id: LeaseId, now: Millis) {
         let latest = self.seats.iter().map(|seat| seat.served).max().unwrap_or(0);
         if let Some(seat) = self.seat_mut(seat) {
             seat.served = latest + 1;
@@ -125,10 +143,12 @@ impl Desk {
         }
     }
 
-    pub fn lease_held_by(&self, teacher: &str, question: QuestionId) -> Option<LeaseId> {
-        let seats = self.seats.iter().filter(|seat| seat.teacher == teacher);
-        let held = seats.flat_map(|seat| &seat.leases).find(|lease| lease.question == question);
-        held.map(|lease| lease.id)
+    /// The seat of that name that holds a question, and its lease.
+    pub fn holder(&self, name: &str, question: QuestionId) -> Option<(&Seat, LeaseId)> {
+        self.seats.iter().filter(|seat| seat.teacher == name).find_map(|seat| {
+            let lease = seat.leases.iter().find(|lease| lease.question == question)?;
+            Some((seat, lease.id))
+        })
     }
 
     pub fn managed(&mut self, here: ReplicaId) -> impl Iterator<Item = &mut Seat> {
@@ -141,9 +161,8 @@ impl Desk {
 }
 
 impl Seat {
-    /// A seat for unary calls. Its id follows from the name, so every call finds the same one.
-    pub fn new(join: &proto::Join, default_lease_ms: u32) -> Result<Self> {
-        check_name("teacher", &join.teacher)?;
+    /// A seat for unary calls. Its id follows from the teacher, so every call finds the same one.
+    pub fn new(join: &proto::Join, teacher: &Teacher, default_lease_ms: u32) -> Result<Self> {
         within("questions at once", join.capacity as usize, MAX_CAPACITY)?;
         let lease_ms = or_if_zero(join.lease_ms, default_lease_ms);
         if !(MIN_LEASE_MS..=MAX_LEASE_MS).contains(&lease_ms) {
@@ -160,9 +179,11 @@ impl Seat {
             // A replica of version 0.1 would read only the last.
             kinds.clear();
         }
+        let identity = [&teacher.token.to_be_bytes(), teacher.name.as_bytes()].concat();
         Ok(Self {
-            id: QuestionId::of(join.teacher.as_bytes()).short(),
-            teacher: join.teacher.clone(),
+            id: QuestionId::of(&identity).short(),
+            teacher: teacher.name.to_string(),
+            token: teacher.token,
             kinds,
             capacity: join.capacity.max(1),
             lease_ms,
@@ -178,7 +199,7 @@ impl Seat {
 
     pub fn takes(&self, kind: QuestionKind) -> bool {
         let kinds = if self.kinds.is_empty() { &FIRST_KINDS[..] } else { &self.kinds };
-        kinds.contains(&kind.into())
+        kinds.contains(&kind.into()) && !(self.results_hidden && kind == QuestionKind::Equivalence)
     }
 
     pub fn room(&self) -> usize {
@@ -253,8 +274,9 @@ mod tests {
             let old = Seat::decode(&*Released { only }.encode_to_vec()).unwrap();
             // `Unspecified` stands for a kind that a later version adds.
             assert_eq!([Preference, Equivalence, Unspecified].map(|kind| old.takes(kind)), takes);
-            let join = proto::Join { teacher: "ann".into(), kinds, ..Default::default() };
-            let new = Seat::new(&join, 1000).unwrap().encode_to_vec();
+            let join = proto::Join { kinds, ..Default::default() };
+            let ann = Teacher { name: "ann".into(), token: 0 };
+            let new = Seat::new(&join, &ann, 1000).unwrap().encode_to_vec();
             assert_eq!(Released::decode(&*new).unwrap().only, only);
         }
     }

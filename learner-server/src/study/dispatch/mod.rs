@@ -4,17 +4,21 @@ mod batch;
 mod deal;
 mod desk;
 mod offers;
+mod signer;
 
 use self::batch::Batch;
 pub use self::desk::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 use self::offers::Offers;
+use self::signer::Signer;
 use super::log::{Change, Effect, Log, Origin, Standing};
 use super::question::{Question, QuestionId};
 use super::settings::Settings;
+use crate::clock::Millis;
 
 pub struct Dispatch {
     pub desk: Desk,
     pub questions: Questions,
+    pub signer: Signer,
 }
 
 pub enum Questions {
@@ -25,12 +29,12 @@ pub enum Questions {
 }
 
 impl Dispatch {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &Settings, key: u64) -> Self {
         let questions = match settings.weighs() {
             true => Questions::Offers(Offers::new(settings.budgets().max_questions)),
             false => Questions::Batch(Batch::default()),
         };
-        Self { desk: Desk::default(), questions }
+        Self { desk: Desk::default(), questions, signer: Signer::new(key) }
     }
 
     /// Opens a batch, with at most `allowance` new questions. Returns whether it wants an answer.
@@ -95,7 +99,7 @@ impl Dispatch {
         here: ReplicaId,
         polling: impl Fn(SeatId) -> bool,
     ) -> Vec<(SeatId, QuestionId)> {
-        let Self { desk, questions } = self;
+        let Self { desk, questions, .. } = self;
         for Seat { teacher, leases, .. } in desk.managed(here) {
             leases.retain(|lease| {
                 questions.await_from(teacher, lease.question, log, thinking)
@@ -116,6 +120,14 @@ impl Dispatch {
         };
         dealt.retain(|&(seat, _)| desk.seat(seat).is_some_and(|seat| seat.is_managed_by(here)));
         dealt
+    }
+
+    /// Leases a question that [`Self::deal`] has named. `nonce` should be random.
+    pub fn grant(&mut self, seat: SeatId, question: QuestionId, nonce: u64, now: Millis) {
+        if let Some(Seat { teacher, token, .. }) = self.desk.seat(seat) {
+            let lease = self.signer.issue(question, teacher, *token, nonce);
+            self.desk.grant(seat, question, lease, now);
+        }
     }
 
     /// Whether questions are open that no teacher who is present can answer.

@@ -9,6 +9,7 @@ use quintic_engine::{Answer, Provenance, weigh};
 use super::claim::Claim;
 use super::event::Origin;
 use crate::clock::Millis;
+use crate::study::access::TokenId;
 use crate::study::question::Sides;
 
 /// Teachers who keep changing their minds must not keep a study from pausing.
@@ -19,6 +20,7 @@ pub struct Vote {
     /// The place in the study's log, from 1.
     pub id: u32,
     pub teacher: Arc<str>,
+    pub token: TokenId,
     pub claim: Claim,
     pub sides: Sides,
     pub origin: Origin,

@@ -6,6 +6,7 @@ use prost::{Enumeration, Message, Oneof};
 use quintic::proto;
 
 use crate::error::{Error, Result};
+use crate::study::access::TokenId;
 use crate::study::question::{LeaseId, QuestionId};
 
 #[derive(Clone, PartialEq, Oneof)]
@@ -30,6 +31,27 @@ pub enum Event {
     /// Takes back a result, so that it is checked again.
     #[prost(message, tag = "8")]
     Recheck(()),
+    #[prost(message, tag = "30")]
+    Invite(Invitation),
+    #[prost(message, tag = "31")]
+    Revoke(Revocation),
+    #[prost(bool, tag = "32")]
+    ShowResults(bool),
+}
+
+/// A personal token, and the name that it fixes.
+#[derive(Clone, PartialEq, Message)]
+pub struct Invitation {
+    #[prost(fixed64, tag = "1")]
+    pub token: TokenId,
+    #[prost(string, tag = "2")]
+    pub teacher: String,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct Revocation {
+    #[prost(fixed64, repeated, tag = "1")]
+    pub tokens: Vec<TokenId>,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -46,6 +68,9 @@ pub struct StoredAnswer {
     /// The size of the latest hypothesis at the time.
     #[prost(uint32, tag = "5")]
     pub states: u32,
+    /// The token that a teacher gave it with.
+    #[prost(fixed64, tag = "30")]
+    pub token: TokenId,
 }
 
 /// How an answer came. It tells a resent answer from a second vote.
@@ -69,7 +94,7 @@ impl StoredAnswer {
             Origin::Lease(key) | Origin::Import(key) => key,
             Origin::Unleased => 0,
         };
-        Self { record, question, key, imported: origin.is_import(), states: 0 }
+        Self { record, question, key, imported: origin.is_import(), states: 0, token: 0 }
     }
 
     pub fn origin(&self) -> Origin {
@@ -169,7 +194,7 @@ struct Page {
 
 #[derive(Clone, Message)]
 struct Entry {
-    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8")]
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8, 30, 31, 32")]
     event: Option<Event>,
 }
 

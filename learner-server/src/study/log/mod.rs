@@ -19,7 +19,7 @@ use self::ballot::{Ballot, Tally};
 pub use self::ballot::{Standing, Vote};
 pub use self::claim::Claim;
 pub use self::event::{Demand, Event, Findings, Offer, Origin, Outcome, Round, StoredAnswer};
-pub use self::event::{decode_page, encode_page};
+pub use self::event::{Invitation, Revocation, decode_page, encode_page};
 use self::tallies::Cost;
 pub use self::tallies::{Agreement, Progress};
 use super::question::{Question, QuestionId};
@@ -105,8 +105,8 @@ impl Log {
         let teacher = self.intern(&answer.record.teacher);
         let (place, round) = self.ballot(question).map_or((0, 0), |it| (it.votes.len(), it.round));
         self.places.push((question, place));
-        let id = self.answers();
-        let vote = Vote { id, teacher, claim, sides, origin, time, round, retracted: false };
+        let (id, token) = (self.answers(), answer.token);
+        let vote = Vote { id, teacher, token, claim, sides, origin, time, round, retracted: false };
         let push = |ballot: &mut Ballot| {
             // Most questions get one vote, and a vector would make room for four.
             ballot.votes.reserve_exact(usize::from(place == 0));

@@ -27,6 +27,10 @@ impl Remote {
         Self { client: connection.client().await.unwrap(), name: name.into() }
     }
 
+    pub async fn holding(url: &str, token: &str) -> Self {
+        Self::over(&Connection::new([url]).token(token), "study").await
+    }
+
     /// Another study, over the same connection.
     pub fn sibling(&self, name: &str) -> Self {
         Self { client: self.client(), name: name.into() }
@@ -174,7 +178,11 @@ impl Remote {
     }
 
     pub async fn set_budgets(&self, budgets: Budgets) -> Result<Study, Status> {
-        let request = UpdateStudyRequest { name: self.name.clone(), budgets: Some(budgets) };
+        let request = UpdateStudyRequest {
+            name: self.name.clone(),
+            budgets: Some(budgets),
+            ..Default::default()
+        };
         Ok(self.client().update_study(request).await?.into_inner().study.unwrap())
     }
 
@@ -201,8 +209,27 @@ impl Remote {
     }
 
     pub async fn create_token(&self) -> Result<String, Status> {
-        let request = CreateTeacherTokenRequest { study: self.name.clone() };
+        self.invite("").await
+    }
+
+    /// Makes a personal token, or with no name a shared one.
+    pub async fn invite(&self, teacher: &str) -> Result<String, Status> {
+        let request =
+            CreateTeacherTokenRequest { study: self.name.clone(), teacher: teacher.into() };
         Ok(self.client().create_teacher_token(request).await?.into_inner().token)
+    }
+
+    /// Ends one teacher's tokens, or with no name all.
+    pub async fn revoke(&self, teacher: &str) -> Result<u32, Status> {
+        let request =
+            RevokeTeacherTokensRequest { study: self.name.clone(), teacher: teacher.into() };
+        Ok(self.client().revoke_teacher_tokens(request).await?.into_inner().revoked)
+    }
+
+    pub async fn show_results(&self, show: bool) {
+        let (name, show_results) = (self.name.clone(), Some(show));
+        let request = UpdateStudyRequest { name, show_results, ..Default::default() };
+        self.client().update_study(request).await.unwrap();
     }
 
     /// Opens a `Teach` stream with this message, and reads the first response.

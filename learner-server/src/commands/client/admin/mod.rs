@@ -2,6 +2,7 @@
 
 mod answers;
 mod studies;
+mod tokens;
 mod watch;
 
 use std::path::PathBuf;
@@ -77,9 +78,8 @@ pub enum Command {
     },
     /// Print a new token that may only teach this study
     Token {
-        /// End every token that this command has made for the study
-        #[arg(long)]
-        revoke: bool,
+        #[command(flatten)]
+        flags: tokens::TokenFlags,
         #[command(flatten)]
         at: Address,
     },
@@ -142,8 +142,7 @@ impl Command {
             }
             Self::Retract { at, which } => at.reach().await?.retract(which).await?,
             Self::Budget { at, budgets } => at.reach().await?.budget(&budgets).await?,
-            Self::Token { at, revoke: false } => at.reach().await?.create_token().await?,
-            Self::Token { at, revoke: true } => at.reach().await?.revoke_tokens().await?,
+            Self::Token { at, flags } => at.reach().await?.token(flags).await?,
             Self::Recheck(at) => at.reach().await?.recheck().await?,
             Self::Cancel(at) => at.reach().await?.cancel().await?,
             Self::Delete { at, force } => at.reach().await?.delete(force).await?,

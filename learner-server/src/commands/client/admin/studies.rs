@@ -1,8 +1,8 @@
 use anyhow::{Context, bail, ensure};
 use quintic::format::printable;
 use quintic::proto::{
-    Budgets, CancelStudyRequest, CreateTeacherTokenRequest, DeleteStudyRequest, GetStudyRequest,
-    ListStudiesRequest, RecheckStudyRequest, RevokeTeacherTokensRequest, Study, UpdateStudyRequest,
+    Budgets, CancelStudyRequest, DeleteStudyRequest, GetStudyRequest, ListStudiesRequest,
+    RecheckStudyRequest, Study, UpdateStudyRequest,
 };
 use quintic_teacher::Client;
 use quintic_teacher::cli::{BudgetFlags, NewStudy, print, report};
@@ -36,19 +36,12 @@ impl Remote {
             budgets != Budgets::default(),
             "give --max-questions, --max-states or --max-solver-work"
         );
-        let request = UpdateStudyRequest { name: self.name.clone(), budgets: Some(budgets) };
+        let request = UpdateStudyRequest {
+            name: self.name.clone(),
+            budgets: Some(budgets),
+            ..Default::default()
+        };
         announce(reply(self.client.update_study(request).await)?.study)
-    }
-
-    pub async fn create_token(&mut self) -> anyhow::Result<()> {
-        let request = CreateTeacherTokenRequest { study: self.name.clone() };
-        Ok(print(&(reply(self.client.create_teacher_token(request).await)?.token + "\n"))?)
-    }
-
-    pub async fn revoke_tokens(&mut self) -> anyhow::Result<()> {
-        let request = RevokeTeacherTokensRequest { study: self.name.clone() };
-        let revoked = reply(self.client.revoke_teacher_tokens(request).await)?.revoked;
-        Ok(print(&format!("revoked {}\n", report::count(revoked as usize, "token")))?)
     }
 
     pub async fn recheck(&mut self) -> anyhow::Result<()> {

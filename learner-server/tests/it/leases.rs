@@ -1,0 +1,88 @@
+//! What a lease entitles a teacher to, and to whom it belongs.
+
+use quintic::proto::AnswerStatus::{Accepted, Duplicate, Stale};
+use quintic::proto::retract_answer_request::Target;
+use quintic::proto::*;
+use quintic_server::{Database, Server};
+use tonic::Code;
+
+use crate::support::*;
+
+const ADMIN: &str = "the-token-of-an-admin";
+
+/// A study of one question, which takes a lead of three.
+async fn three_votes(db: Database, distinct_teachers: bool) -> (Server, Remote) {
+    let (server, _) = start(|it| (it.admin_token, it.db) = (vec![ADMIN.into()], db)).await;
+    let admin = Remote::holding(&server.url(), ADMIN).await;
+    let settings = StudySettings {
+        voting: Some(Voting { lead: 3, distinct_teachers }),
+        budgets: Some(Budgets { max_questions: 1, ..Default::default() }),
+        ..settings_for(&random_target(4, 2))
+    };
+    admin.create(settings).await.unwrap();
+    (server, admin)
+}
+
+fn under(lease_id: &str, question: &Question) -> Answer {
+    Answer { lease_id: lease_id.into(), ..vote(question, Preference::Left) }
+}
+
+#[tokio::test]
+async fn leases_that_were_not_issued_to_a_teacher_give_it_one_vote() {
+    let (_server, remote) = three_votes(Database::Memory, false).await;
+    let bobs = remote.lease_one("bob").await;
+    let leases = ["00000000000000a1", "00000000000000a2", &bobs.lease_id];
+    let replies = remote.submit("mal", leases.map(|it| under(it, &bobs)).into()).await.unwrap();
+    let statuses: Vec<_> = replies.iter().map(Acknowledgement::status).collect();
+    assert_eq!(statuses, [Accepted, Duplicate, Duplicate]);
+    assert_eq!(remote.answer("bob", vote(&bobs, Preference::Right)).await, Accepted);
+    assert_eq!(remote.stats().await.answers, 2);
+}
+
+#[tokio::test]
+async fn an_answer_that_names_no_lease_counts_once_on_a_stream() {
+    let (_server, remote) = three_votes(Database::Memory, false).await;
+    let mut lesson = remote.join("mal", 1).await.unwrap();
+    let answer = under("", &lesson.question().await);
+    assert_eq!(lesson.answer(answer.clone()).await.status(), Accepted);
+    let again = lesson.question().await;
+    assert_eq!(lesson.answer(answer.clone()).await.status(), Duplicate);
+    assert_eq!(remote.answer("mal", answer).await, Duplicate);
+    assert_eq!(lesson.answer(vote(&again, Preference::Left)).await.status(), Accepted);
+    assert_eq!(remote.stats().await.answers, 2);
+}
+
+#[tokio::test]
+async fn a_second_lease_is_still_a_second_vote_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = || Database::File(folder.path().join("studies.db"));
+    let (server, remote) = three_votes(file(), false).await;
+    let first = vote(&remote.lease_one("ann").await, Preference::Left);
+    assert_eq!(remote.answer("ann", first.clone()).await, Accepted);
+    let second = remote.lease_one("ann").await;
+    server.shutdown().await;
+
+    let (_server, remote) = three_votes(file(), false).await;
+    assert_eq!(remote.answer("ann", first).await, Duplicate);
+    assert_eq!(remote.answer("ann", under("00000000000000a1", &second)).await, Stale);
+    assert_eq!(remote.answer("ann", vote(&second, Preference::Left)).await, Accepted);
+}
+
+#[tokio::test]
+async fn another_token_under_the_same_name_neither_gets_nor_displaces_nor_undoes() {
+    let (server, admin) = three_votes(Database::Memory, true).await;
+    let ann = Remote::holding(&server.url(), &admin.create_token().await.unwrap()).await;
+    let mal = Remote::holding(&server.url(), &admin.create_token().await.unwrap()).await;
+    let question = ann.lease_one("ann").await;
+    assert_eq!(mal.lease("ann", 1).await, []);
+    mal.leave("ann").await;
+    for lease in ["", &question.lease_id] {
+        assert_eq!(mal.answer("ann", under(lease, &question)).await, Stale);
+    }
+    assert_eq!(ann.lease_one("ann").await, question);
+    assert_eq!(ann.answer("ann", vote(&question, Preference::Right)).await, Accepted);
+
+    let undo = Target::LeaseId(question.lease_id);
+    assert_refused(mal.retract(undo.clone()).await, Code::NotFound, "no answer");
+    assert_eq!(ann.retract(undo).await.unwrap(), 1);
+}

@@ -1,0 +1,156 @@
+//! Personal tokens, and what revoking a token ends.
+
+use quintic::proto::retract_answer_request::Target;
+use quintic::proto::teach_request::Kind as Request;
+use quintic::proto::teach_response::Kind as Response;
+use quintic::proto::*;
+use quintic_server::{Database, Server, copy_studies};
+use tonic::Code;
+
+use crate::support::*;
+
+const ADMIN: &str = "the-token-of-an-admin";
+const DAY_MS: u32 = 24 * 60 * 60 * 1000;
+
+async fn serve(db: Database, settings: StudySettings) -> (Server, Remote) {
+    let (server, _) = start(|it| (it.admin_token, it.db) = (vec![ADMIN.into()], db)).await;
+    let admin = Remote::holding(&server.url(), ADMIN).await;
+    admin.create(settings).await.unwrap();
+    (server, admin)
+}
+
+async fn invited(server: &Server, admin: &Remote, teacher: &str) -> Remote {
+    Remote::holding(&server.url(), &admin.invite(teacher).await.unwrap()).await
+}
+
+#[tokio::test]
+async fn a_personal_token_fixes_the_name_and_keeps_it_from_shared_ones() {
+    let target = random_target(4, 2);
+    let (server, admin) = serve(Database::Memory, settings_for(&target)).await;
+    let (ann, shared) = (invited(&server, &admin, "ann").await, invited(&server, &admin, "").await);
+    let question = ann.lease_one("bob").await;
+    assert_eq!(ann.answer("", truth(&target, &question)).await, AnswerStatus::Accepted);
+    let mut lesson = ann.join("cy", 1).await.unwrap();
+    let answer = truth(&target, &lesson.question().await);
+    assert_eq!(lesson.answer(answer.clone()).await.status(), AnswerStatus::Accepted);
+    let teachers = admin.study().await.teachers;
+    assert_eq!(Vec::from_iter(teachers.iter().map(|it| (&*it.name, it.answers))), [("ann", 2)]);
+
+    assert_refused(shared.join("ann", 1).await, Code::PermissionDenied, "personal token");
+    assert_refused(shared.submit("ann", vec![answer]).await, Code::PermissionDenied, "personal");
+    let undo = Target::LeaseId(question.lease_id);
+    let bob = invited(&server, &admin, "bob").await;
+    assert_refused(bob.retract(undo.clone()).await, Code::NotFound, "no answer");
+    assert_eq!(invited(&server, &admin, "ann").await.retract(undo).await.unwrap(), 1);
+}
+
+#[tokio::test]
+async fn a_personal_token_shows_results_only_while_an_admin_allows_it() {
+    let settings = StudySettings { start_from: Some((&errand()).into()), ..weighing() };
+    let (server, admin) = serve(Database::Memory, settings).await;
+    let ann = invited(&server, &admin, "ann").await;
+    let mut watch = ann.watch().await.unwrap();
+    let mut lesson =
+        ann.open(Request::Join(Join { kinds: vec![2], ..ann.as_teacher("", 1) })).await;
+    let whole = admin.teach("bob", &errand()).await;
+    assert!(whole.state() == StudyState::Learned && whole.account.is_some(), "{whole:?}");
+
+    let mut views = vec![ann.study().await];
+    while let Some(response) = soon(watch.message()).await.unwrap() {
+        views.extend(response.study);
+    }
+    let Ok(Response::Outcome(outcome)) = lesson.as_mut().unwrap().receive().await else { panic!() };
+    views.push(outcome);
+    for view in views {
+        assert!(view.results_hidden && !view.reason.contains("automaton"));
+        assert_eq!((view.automaton, view.account, view.assurance), (None, None, None));
+        assert_eq!(view.settings.unwrap().start_from, None);
+        assert_eq!(Vec::from_iter(view.teachers.iter().map(|it| &it.name)), ["ann"]);
+    }
+    assert_eq!(invited(&server, &admin, "").await.study().await, whole);
+    admin.show_results(true).await;
+    assert_eq!(ann.study().await, Study { show_results: true, ..whole });
+    admin.show_results(false).await;
+    assert_eq!(ann.study().await.automaton, None);
+}
+
+#[tokio::test]
+async fn an_equivalence_question_is_kept_from_those_who_may_not_see_the_hypothesis() {
+    let target = random_target(4, 2);
+    let (server, admin) = serve(Database::Memory, settings_for(&target)).await;
+    let ann = invited(&server, &admin, "ann").await;
+    let compare = |question: &Question| {
+        assert!(is_preference(question));
+        Some(truth(&target, question))
+    };
+    ann.teach_while("ann", compare).await;
+    admin.show_results(true).await;
+    let check = ann.lease_one("ann").await;
+    assert!(!is_preference(&check));
+    admin.show_results(false).await;
+    assert_eq!(ann.lease("ann", 1).await, []);
+    assert_eq!(ann.answer("ann", truth(&target, &check)).await, AnswerStatus::Stale);
+    assert_eq!(admin.lease_one("bob").await.id, check.id);
+}
+
+/// Revokes at `admin`'s replica what is in use at `server`.
+async fn revoking_ends_streams_and_leases(server: &Server, admin: &Remote) {
+    for name in ["ann", ""] {
+        let (holder, other) =
+            (invited(server, admin, name).await, invited(server, admin, "bob").await);
+        let held =
+            holder.lease_as(Join { lease_ms: DAY_MS, ..holder.as_teacher("ann", 1024) }).await;
+        let (mut lesson, mut watch) = (holder.join("ann", 1).await, holder.watch().await.unwrap());
+        assert_eq!(admin.lease("cy", 1).await, []);
+
+        assert_eq!(admin.revoke(name).await.unwrap(), if name.is_empty() { 3 } else { 1 });
+        assert_eq!(admin.lease("cy", 1024).await.len(), held.len());
+        let lesson = lesson.as_mut().unwrap();
+        lesson.send(Request::Answer(vote(&held[0], Preference::Left)));
+        assert_refused(lesson.receive().await, Code::Unauthenticated, "token");
+        let end = loop {
+            match soon(watch.message()).await {
+                Ok(Some(_)) => {}
+                end => break end,
+            }
+        };
+        assert_refused(end, Code::Unauthenticated, "token");
+        assert_refused(holder.get().await, Code::Unauthenticated, "token");
+        assert_eq!(other.get().await.is_ok(), !name.is_empty());
+        admin.leave("cy").await;
+    }
+    let study = admin.study().await;
+    assert_eq!((study.stats.unwrap().answers, study.teachers), (0, vec![]));
+}
+
+#[tokio::test]
+async fn revoking_ends_a_tokens_streams_and_leases() {
+    let (server, admin) = serve(Database::Memory, settings_for(&random_target(4, 2))).await;
+    revoking_ends_streams_and_leases(&server, &admin).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn postgres_replicas_all_follow_a_revocation() {
+    let postgres = Postgres::start();
+    let replica = || serve(postgres.url().parse().unwrap(), settings_for(&random_target(4, 2)));
+    let ((_first, admin), (second, _)) = (replica().await, replica().await);
+    revoking_ends_streams_and_leases(&second, &admin).await;
+}
+
+#[tokio::test]
+async fn a_personal_token_stays_personal_in_a_copy_and_on_a_server_without_tokens() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name| Database::File(folder.path().join(name));
+    let (server, admin) = serve(file("first.db"), weighing()).await;
+    let token = admin.invite("ann").await.unwrap();
+    server.shutdown().await;
+    copy_studies(&file("first.db"), &file("second.db"), |_, _| {}).await.unwrap();
+
+    let (server, anybody) = start(|options| options.db = file("second.db")).await;
+    let ann = Remote::holding(&server.url(), &token).await;
+    ann.lease_one("bob").await;
+    assert!(ann.study().await.results_hidden);
+    let [teacher] = &anybody.study().await.teachers[..] else { panic!() };
+    assert!(teacher.name == "ann" && teacher.connected && teacher.has_token);
+}
