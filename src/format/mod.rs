@@ -42,7 +42,7 @@ pub use options::{Events, Format, ReadOptions, Unmatched};
 #[doc(hidden)]
 pub use plain::{align, count, printable};
 #[doc(hidden)]
-pub use svg::{SVG_STYLE, inline_svg};
+pub use svg::{SVG_STYLE, diagram, inline_svg};
 pub use table::table;
 pub use text::{decode, read_text};
 

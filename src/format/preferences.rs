@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::ReadError;
-use super::sheet::{Row, Sheet, key};
+use super::sheet::{Row, Sheet, key, unguarded};
 use super::text::{read_text_within, without_zero_fraction};
 use crate::error::excerpt;
 use crate::limits::MAX_EPISODE_FILE_BYTES;
@@ -27,13 +27,25 @@ pub struct Comparison {
     pub teacher: String,
 }
 
+/// Gives the index of a word that a file spells in brackets, or says what is wrong with it.
+pub type Words<'a> = &'a mut dyn FnMut(&str) -> Result<usize, String>;
+
 /// Reads the file at `path`, whose ids are those of `episodes`. A repeated row is another vote.
-pub fn read(path: &Path, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadError> {
-    parse(&read_text_within(path, MAX_EPISODE_FILE_BYTES)?, episodes).map_err(|it| it.in_file(path))
+pub fn read(path: &Path, episodes: &[Episode], words: Words) -> Result<Vec<Comparison>, ReadError> {
+    let text = read_text_within(path, MAX_EPISODE_FILE_BYTES)?;
+    parse_with_words(&text, episodes, words).map_err(|it| it.in_file(path))
 }
 
-/// Reads the text of a file.
+/// Reads the text of a file that names only episodes.
 pub fn parse(text: &str, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadError> {
+    parse_with_words(text, episodes, &mut |cell| Err(no_such_id(cell)))
+}
+
+fn parse_with_words(
+    text: &str,
+    episodes: &[Episode],
+    words: Words,
+) -> Result<Vec<Comparison>, ReadError> {
     let mut sheet = Sheet::new(text, |header| REQUIRED.map(|name| !header.named(name).is_empty()))?;
     let header = sheet.header();
     let [left, right, preference] = REQUIRED.map(|name| {
@@ -52,10 +64,10 @@ pub fn parse(text: &str, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadEr
     while let Some(row) = sheet.next_row()? {
         comparisons.push(Comparison {
             line: row.line,
-            left: episode(&row, left, &ids)?,
-            right: episode(&row, right, &ids)?,
+            left: episode(&row, left, &ids, words)?,
+            right: episode(&row, right, &ids, words)?,
             preference: vote(&row, preference)?,
-            teacher: teacher.map_or("", |column| row.cell(column)).to_owned(),
+            teacher: teacher.map_or("", |column| unguarded(row.cell(column))).to_owned(),
         });
     }
     if comparisons.is_empty() {
@@ -64,12 +76,24 @@ pub fn parse(text: &str, episodes: &[Episode]) -> Result<Vec<Comparison>, ReadEr
     Ok(comparisons)
 }
 
-fn episode(row: &Row, column: usize, ids: &HashMap<&str, usize>) -> Result<usize, ReadError> {
-    let id = row.required(column)?;
-    ids.get(id).or_else(|| ids.get(without_zero_fraction(id)?)).copied().ok_or_else(|| {
-        let hint = if ids.is_empty() { ", nor any other" } else { "" };
-        row.refuse(column, format!("no episode has the id {:?}{hint}", excerpt(id)))
-    })
+fn episode(
+    row: &Row,
+    column: usize,
+    ids: &HashMap<&str, usize>,
+    words: Words,
+) -> Result<usize, ReadError> {
+    let cell = row.required(column)?;
+    let spellings = [Some(unguarded(cell)), Some(cell), without_zero_fraction(cell)];
+    match spellings.into_iter().flatten().find_map(|id| ids.get(id)) {
+        Some(&index) => Ok(index),
+        None if cell.starts_with('[') && cell.ends_with(']') => words(cell),
+        None => Err(no_such_id(cell) + if ids.is_empty() { ", nor any other" } else { "" }),
+    }
+    .map_err(|cause| row.refuse(column, cause))
+}
+
+fn no_such_id(id: &str) -> String {
+    format!("no episode has the id {:?}", excerpt(id))
 }
 
 fn vote(row: &Row, column: usize) -> Result<Preference, ReadError> {

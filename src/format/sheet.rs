@@ -48,6 +48,25 @@ pub(super) fn key(name: &str) -> String {
     name.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// A cell that a spreadsheet shows as `text`, and never works out as a formula.
+///
+/// It is always in quotes, since the spreadsheet may split rows at another separator than ours.
+pub fn text_cell(text: &str) -> String {
+    let guard = if could_be_formula(text) { "'" } else { "" };
+    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+}
+
+/// Takes off the apostrophe that [`text_cell`] puts on.
+pub(super) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| could_be_formula(rest)).unwrap_or(cell)
+}
+
+/// Text that looks guarded already counts too, so that the guard can be told from the text.
+fn could_be_formula(text: &str) -> bool {
+    let begins = |it: char| "=+-@＝＋－＠".contains(it) || it.is_whitespace() || it.is_control();
+    text.trim_start_matches('\'').starts_with(begins)
+}
+
 fn tidy(cell: &str) -> &str {
     // Joining two files leaves a byte-order mark in the middle.
     let trimmed = cell.trim_matches(|it: char| it.is_whitespace() || it == '\u{FEFF}');

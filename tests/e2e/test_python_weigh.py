@@ -41,15 +41,15 @@ def test_an_undecided_study_goes_on_with_more_episodes(server, tmp_path):
 
     words = [f"{number:b}"[1:].replace("0", "a").replace("1", "b") for number in range(2, 32)]
     more = [{"id": word, "events": [*word]} for word in words]
-    votes = [Preference("aa", "b", "left", "bob")] * 2
-    assert add_episodes("s", more, server.url, preferences=votes) == 32
+    votes = [Preference("aa", "b", "left", "bob"), Preference("b", "aa", "right", "bob")] * 3
+    assert add_episodes("s", more, server.url, preferences=votes) == 36
     assert add_episodes("s", more, server.url, preferences=votes) == 0
     file = tmp_path / "log.jsonl"
     file.write_bytes('{"id": 7, "events": ["a"], "rewards": [1.0]}\r\n\r\n'.encode("utf-16"))
     assert add_episodes("s", file, server.url) == 1
     result = learn(study, COUNTING, server.url)
     assert result.value("abaab") == 3
-    assert "bob" in result.account.reliability
+    assert result.account.reliability["bob"] > 0.5
 
     with pytest.raises(ServerError, match='"c" is not one of'):
         add_episodes("s", [Episode(["c"])], server.url)

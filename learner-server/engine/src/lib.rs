@@ -4,6 +4,7 @@
 
 mod assurance;
 mod audit;
+mod concordance;
 mod config;
 mod conflict;
 mod equivalence;
@@ -27,6 +28,7 @@ mod strategy;
 pub mod weigh;
 
 pub use assurance::{Assurance, Bound};
+pub use concordance::Concordance;
 pub use config::{Budgets, Config, ConfigError, Equivalence, Objective, QuinticOptions, Strategy};
 pub use fact::{Fact, Pair};
 pub use learner::Learner;

@@ -79,6 +79,7 @@ learner_service! {
     unary {
         create_study(CreateStudyRequest) -> CreateStudyResponse with study;
         get_study(GetStudyRequest) -> GetStudyResponse with study;
+        explain_study(ExplainStudyRequest) -> ExplainStudyResponse;
         list_studies(ListStudiesRequest) -> ListStudiesResponse with studies;
         update_study(UpdateStudyRequest) -> UpdateStudyResponse with study;
         cancel_study(CancelStudyRequest) -> CancelStudyResponse with study;

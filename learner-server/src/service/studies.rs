@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use prost::Message;
 use quintic::proto::{self, StudyState};
+use quintic_teacher::cli::explain::explain;
 use tokio::sync::mpsc;
 use tokio_stream::Stream;
 use tokio_stream::wrappers::ReceiverStream;
@@ -69,6 +70,18 @@ impl Service {
     ) -> Result<proto::GetStudyResponse> {
         let handle = self.open_as_teacher(caller, &request.name).await?;
         Ok(proto::GetStudyResponse { study: Some(describe(&handle, caller.token).await?) })
+    }
+
+    /// Puts what the caller may see of a study's automaton in words and in a diagram.
+    pub async fn explain_study(
+        &self,
+        caller: &Caller,
+        request: proto::ExplainStudyRequest,
+    ) -> Result<proto::ExplainStudyResponse> {
+        let study = self.get_study(caller, proto::GetStudyRequest { name: request.name }).await?;
+        let explaining = tokio::task::spawn_blocking(move || explain(&study.study?));
+        let explanation = explaining.await.map_err(|_| Error::stopping())?;
+        Ok(proto::ExplainStudyResponse { explanation })
     }
 
     /// A study's questions and states over time, in at most 500 points.

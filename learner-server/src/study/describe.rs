@@ -159,27 +159,39 @@ impl Study {
             mean_word_length: cost.letters as f64 / f64::from(cost.preference_queries.max(1)) / 2.0,
             max_word_length: cost.longest_word,
             strategy: Some(self.learning.findings().work),
+            answers_left: self.learning.findings().answers_left.filter(|_| !self.is_halted()),
         }
     }
 
     fn teachers(&self) -> Vec<proto::TeacherReport> {
-        let mut teachers: BTreeMap<&str, (Agreement, bool)> =
-            self.log.teachers.iter().map(|(name, tally)| (&**name, (*tally, false))).collect();
+        let newcomer = Agreement::default();
+        let mut teachers: BTreeMap<&str, (&Agreement, bool)> =
+            self.log.teachers.iter().map(|(name, tally)| (&**name, (tally, false))).collect();
         for seat in &self.dispatch.desk.seats {
-            teachers.entry(&seat.teacher).or_default().1 = true;
+            teachers.entry(&seat.teacher).or_insert((&newcomer, true)).1 = true;
         }
         for (_, name) in self.access.invited() {
-            teachers.entry(name).or_default();
+            teachers.entry(name).or_insert((&newcomer, false));
         }
-        let report = |(name, (tally, connected)): (&str, (Agreement, bool))| proto::TeacherReport {
-            name: name.to_owned(),
-            answers: tally.answers,
-            settled_votes: tally.settled_votes,
-            agreeing_votes: tally.agreeing_votes,
-            connected,
-            has_token: self.access.is_reserved(name),
-            reliability: self.learning.findings().reliability.get(name).copied(),
-        };
+        let mut team = proto::Choices::default();
+        for own in self.log.teachers.values().map(|tally| tally.conduct.choices) {
+            (team.left, team.right) = (team.left + own.left, team.right + own.right);
+            team.equal += own.equal;
+        }
+        let report =
+            |(name, (tally, connected)): (&str, (&Agreement, bool))| proto::TeacherReport {
+                name: name.to_owned(),
+                answers: tally.answers,
+                settled_votes: tally.settled_votes,
+                agreeing_votes: tally.agreeing_votes,
+                connected,
+                has_token: self.access.is_reserved(name),
+                reliability: (self.learning.findings().reliability.get(name).copied())
+                    .or_else(|| tally.conduct.concordance.reliability()),
+                pace_seconds: tally.conduct.pace_seconds(),
+                choices: Some(tally.conduct.choices),
+                leaning: tally.conduct.leaning(&team, self.settings.weighs()).into(),
+            };
         teachers.into_iter().map(report).collect()
     }
 

@@ -44,6 +44,7 @@ async fn calls_let_in(remote: &Remote, refusal: Code) -> BTreeSet<&'static str> 
     let outcomes = [
         ("CreateStudy", code(remote.create(settings_for(&random_target(3, 1))).await)),
         ("GetStudy", code(remote.get().await)),
+        ("ExplainStudy", code(remote.explain().await)),
         ("ListStudies", code(remote.client().list_studies(ListStudiesRequest::default()).await)),
         ("WatchStudy", code(remote.watch().await)),
         ("UpdateStudy", code(remote.set_budgets(Budgets::default()).await)),
@@ -83,8 +84,14 @@ async fn every_call_checks_the_token_and_the_role() {
     );
     assert_eq!(calls_let_in(&holding(&server, STRANGER).await, Code::PermissionDenied).await, none);
 
-    let teaching =
-        BTreeSet::from(["GetStudy", "WatchStudy", "Teach", "LeaseQuestions", "SubmitAnswers"]);
+    let teaching = BTreeSet::from([
+        "GetStudy",
+        "ExplainStudy",
+        "WatchStudy",
+        "Teach",
+        "LeaseQuestions",
+        "SubmitAnswers",
+    ]);
     for token in
         [TEACHER, &admin.create_token().await.unwrap(), &admin.invite("bob").await.unwrap()]
     {

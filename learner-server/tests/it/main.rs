@@ -12,6 +12,7 @@ mod postgres;
 mod standing;
 mod studies;
 mod support;
+mod team;
 mod tokens;
 mod voting;
 mod weigh;

@@ -8,10 +8,11 @@ use crate::format::plain::printable;
 const CHARACTER_WIDTH: f64 = 7.3;
 pub(super) const LINE_HEIGHT: f64 = 15.0;
 const LINE_CHARACTERS: usize = 14;
-const NAME_CHARACTERS: usize = 28;
+pub(super) const NAME_CHARACTERS: usize = 28;
 /// An edge with more inputs than this, and with most of its state's, does not list them.
 const MOST_LISTED: usize = 4;
 
+#[derive(Default)]
 pub(super) struct Caption {
     pub lines: Vec<String>,
     /// Whether the lines describe the inputs instead of listing them.
@@ -21,10 +22,12 @@ pub(super) struct Caption {
 }
 
 impl Caption {
-    pub fn new(symbols: &[String], letters: &[usize]) -> Self {
+    /// "Any other" is true only where all of a state's edges are drawn.
+    pub fn new(symbols: &[String], letters: &[usize], are_all_drawn: bool) -> Self {
         let names: Vec<&str> = letters.iter().map(|&letter| symbols[letter].as_str()).collect();
         let full = printable(&names.join(", "));
-        if names.len() > MOST_LISTED && names.len() * 2 > symbols.len() {
+        let is_most = are_all_drawn && names.len() * 2 > symbols.len();
+        if names.len() > MOST_LISTED && (is_most || names.len() == symbols.len()) {
             let text = if names.len() == symbols.len() { "any input" } else { "any other" };
             return Self { lines: vec![text.into()], summary: true, full };
         }
@@ -42,6 +45,24 @@ impl Caption {
             }
         }
         Self { lines, summary: false, full }
+    }
+
+    /// Puts a note, such as a reward, after the inputs.
+    pub fn noted(mut self, note: &str) -> Self {
+        if let Some(last) = self.lines.last_mut().filter(|_| !note.is_empty()) {
+            last.extend([": ", note]);
+            self.full.extend([": ", note]);
+        }
+        self
+    }
+
+    /// One caption for parallel edges.
+    pub fn above(mut self, other: Self) -> Self {
+        if let Some(last) = self.lines.last_mut() {
+            last.push(';');
+        }
+        self.lines.extend(other.lines);
+        Self { full: format!("{}; {}", self.full, other.full), summary: false, ..self }
     }
 
     pub fn width(&self) -> f64 {

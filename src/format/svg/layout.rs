@@ -5,10 +5,9 @@
 
 use std::collections::VecDeque;
 
-use super::caption::{Caption, LINE_HEIGHT, shorten, text_width};
+use super::caption::{Caption, LINE_HEIGHT, text_width};
+use super::diagram::Diagram;
 use super::layers::Layers;
-use crate::Automaton;
-use crate::format::bundles::bundles;
 
 pub(super) const STATE_HEIGHT: f64 = 44.0;
 pub(super) const LOOP_REACH: f64 = 30.0;
@@ -45,22 +44,23 @@ pub(super) struct Edge {
 
 impl Layout {
     /// `None` if the diagram would be too large.
-    pub fn new(automaton: &Automaton) -> Option<Self> {
+    pub fn new(diagram: &Diagram) -> Option<Self> {
         let mut layout = Self { size: (0.0, 0.0), states: Vec::new(), edges: Vec::new() };
         // A state's slot has the state's own index.
         let mut layers = Layers::default();
-        let neighbours = neighbours(automaton);
-        for (state, depth) in depths(automaton, &neighbours).into_iter().enumerate() {
-            let name = text_width(&shorten(&automaton.states()[state].name));
-            let label = text_width(&automaton.output(state).to_string()) * 1.25;
+        let neighbours = neighbours(diagram);
+        for (state, depth) in depths(diagram, &neighbours).into_iter().enumerate() {
+            let node = &diagram.nodes[state];
+            let name = node.lines().iter().map(|line| text_width(line)).fold(0.0, f64::max);
+            let label = node.value.as_deref().map_or(0.0, text_width) * 1.25;
             let ports = (neighbours[state].len() as f64 * 11.0).min(200.0);
             let width = (name.max(label) + 22.0).max(56.0).max(ports);
             layers.add(2 * depth, width + 10.0, STATE_HEIGHT);
             layout.states.push(StateBox { centre: (0.0, 0.0), width, self_loop: None });
         }
-        for from in 0..layout.states.len() {
-            for (to, letters) in bundles(automaton, from) {
-                let caption = Caption::new(automaton.signature().inputs().names(), &letters);
+        for (from, node) in diagram.nodes.iter().enumerate() {
+            for (&to, groups) in &node.edges {
+                let caption = diagram.caption(node, groups);
                 layout.add_edge(&mut layers, from, to, caption);
                 if layers.slots.len() > MAX_SLOTS {
                     return None;
@@ -167,10 +167,10 @@ impl Layout {
 }
 
 /// The far end of each merged edge into or out of each state, leaving out loops.
-fn neighbours(automaton: &Automaton) -> Vec<Vec<usize>> {
-    let mut neighbours = vec![Vec::new(); automaton.states().len()];
-    for from in 0..neighbours.len() {
-        for to in bundles(automaton, from).into_keys().filter(|&to| to != from) {
+fn neighbours(diagram: &Diagram) -> Vec<Vec<usize>> {
+    let mut neighbours = vec![Vec::new(); diagram.nodes.len()];
+    for (from, node) in diagram.nodes.iter().enumerate() {
+        for &to in node.edges.keys().filter(|&&to| to != from) {
             neighbours[from].push(to);
             neighbours[to].push(from);
         }
@@ -181,10 +181,10 @@ fn neighbours(automaton: &Automaton) -> Vec<Vec<usize>> {
 /// Puts each state below the one that first leads to it, and never level with a neighbour.
 ///
 /// States out of reach begin again from the top.
-fn depths(automaton: &Automaton, neighbours: &[Vec<usize>]) -> Vec<usize> {
-    let states = automaton.states();
+fn depths(diagram: &Diagram, neighbours: &[Vec<usize>]) -> Vec<usize> {
+    let states = &diagram.nodes;
     let mut depths = vec![None; states.len()];
-    for root in std::iter::once(automaton.initial()).chain(0..states.len()) {
+    for root in std::iter::once(diagram.initial).chain(0..states.len()) {
         let mut open = VecDeque::from([(root, 0)]);
         while let Some((state, mut depth)) = open.pop_front() {
             if depths[state].is_some() {
@@ -194,7 +194,7 @@ fn depths(automaton: &Automaton, neighbours: &[Vec<usize>]) -> Vec<usize> {
                 depth += 1;
             }
             depths[state] = Some(depth);
-            open.extend(states[state].next.iter().map(|&next| (next, depth + 1)));
+            open.extend(states[state].edges.keys().map(|&next| (next, depth + 1)));
         }
     }
     depths.into_iter().flatten().collect()

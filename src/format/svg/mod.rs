@@ -1,14 +1,15 @@
-//! Draws an automaton, from the start at the top downwards, with parallel edges merged.
+//! Draws a diagram, from the start at the top downwards.
 //!
 //! The light colours are attributes, so the picture needs no style sheet, script or id.
 
 mod caption;
+pub mod diagram;
 mod layers;
 mod layout;
 
-use caption::{Caption, LINE_HEIGHT, shorten};
+use caption::{Caption, LINE_HEIGHT, text_width};
+use diagram::{Diagram, Node, Tone};
 use layout::{Edge, LOOP_REACH, Layout, Point, START_LENGTH, STATE_HEIGHT, StateBox};
-use num_traits::Signed;
 
 use super::plain::printable;
 use super::{Format, WriteError};
@@ -20,7 +21,7 @@ const LINE: &str = "#6b7587";
 const ARROW_LENGTH: f64 = 8.0;
 
 pub(super) fn write(automaton: &Automaton) -> Result<String, WriteError> {
-    draw(automaton, &format!("<style>{SVG_STYLE}</style>\n"))
+    Diagram::of(automaton).svg()
 }
 
 /// The rules that follow the reader's dark mode and highlight the edge under the pointer.
@@ -28,22 +29,26 @@ pub const SVG_STYLE: &str = include_str!("style.css");
 
 /// The diagram without [`SVG_STYLE`], for a page whose security policy forbids inline styles.
 pub fn inline_svg(automaton: &Automaton) -> Result<String, WriteError> {
-    draw(automaton, "")
+    Diagram::of(automaton).inline_svg()
 }
 
-fn draw(automaton: &Automaton, style: &str) -> Result<String, WriteError> {
-    let layout = Layout::new(automaton)
-        .ok_or_else(|| WriteError::new(Format::Svg, "a diagram this large"))?;
-    let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
-    let (states, valuation) = (layout.states.len(), automaton.signature().valuation());
+fn draw(diagram: &Diagram, style: &str) -> Result<String, WriteError> {
+    let layout =
+        Layout::new(diagram).ok_or_else(|| WriteError::new(Format::Svg, "a diagram this large"))?;
+    let Diagram { description, legend, nodes, .. } = diagram;
+    let width = legend.iter().map(|line| text_width(line) + 16.0).fold(layout.size.0, f64::max);
+    let height = layout.size.1 + legend.len() as f64 * (LINE_HEIGHT + 3.0);
+    let (left, width, height) =
+        (((layout.size.0 - width) / 2.0).floor(), width.ceil(), height.ceil());
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"quintic\" width=\"{width}\" \
-         height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
-         aria-label=\"A {states}-state automaton under {valuation}\" font-size=\"12\" \
+         height=\"{height}\" viewBox=\"{left} 0 {width} {height}\" role=\"img\" \
+         aria-label=\"{description}\" font-size=\"12\" \
          font-family=\"ui-monospace, Menlo, 'DejaVu Sans Mono', monospace\" text-anchor=\"middle\">\n\
-         {style}<rect class=\"paper\" width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n"
+         {style}<rect class=\"paper\" x=\"{left}\" width=\"{width}\" height=\"{height}\" \
+         fill=\"{PAPER}\"/>\n"
     );
-    let name = |state: usize| printable(&automaton.states()[state].name);
+    let name = |state: usize| printable(&nodes[state].name);
     let transition = |from, to, caption: &Caption, drawing: String| {
         let title = escape(&format!("{} → {} on {}", name(from), name(to), caption.full));
         format!("<g class=\"edge\"><title>{title}</title>{drawing}</g>\n")
@@ -56,33 +61,44 @@ fn draw(automaton: &Automaton, style: &str) -> Result<String, WriteError> {
         if let Some(caption) = &state.self_loop {
             svg += &transition(index, index, caption, self_loop(state, caption));
         }
-        svg += &state_box(automaton, index, state);
+        svg += &state_box(&nodes[index], state);
     }
-    Ok(svg + &start_arrow(&layout.states[automaton.initial()]) + "</svg>\n")
+    for (row, line) in legend.iter().enumerate() {
+        let centre = (layout.size.0 / 2.0, layout.size.1 + 4.0 + row as f64 * (LINE_HEIGHT + 3.0));
+        svg += &text(line, centre, " font-style=\"italic\"");
+    }
+    Ok(svg + &start_arrow(&layout.states[diagram.initial]) + "</svg>\n")
 }
 
-fn state_box(automaton: &Automaton, index: usize, state: &StateBox) -> String {
-    let (name, label) = (&automaton.states()[index].name, automaton.output(index));
-    let outputs = automaton.signature().outputs();
-    let (class, fill) = match label {
-        _ if label.is_negative() => ("loss", "#fdeae6"),
-        _ if label.is_positive() && Some(label) == outputs.last() => ("best", "#dff3e6"),
-        _ => ("plain", "#eef1f7"),
+fn state_box(node: &Node, state: &StateBox) -> String {
+    let (class, fill) = match node.tone {
+        Tone::Loss => ("loss", "#fdeae6"),
+        Tone::Best => ("best", "#dff3e6"),
+        Tone::Plain => ("plain", "#eef1f7"),
     };
-    let (StateBox { centre: (x, y), width, .. }, title) = (state, escape(&printable(name)));
+    let (StateBox { centre: (x, y), width, .. }, mut title) = (state, printable(&node.name));
+    let content = match (&node.value, &node.lines()[..]) {
+        (Some(value), [name, ..]) => {
+            title += &format!(": {value}");
+            let bold = " font-size=\"15\" font-weight=\"bold\"";
+            text(name, (*x, y - 5.0), "") + &text(value, (*x, y + 14.0), bold)
+        }
+        (_, [upper, lower]) => text(upper, (*x, y - 3.0), "") + &text(lower, (*x, y + 12.0), ""),
+        (_, lines) => text(&lines.concat(), (*x, y + 4.0), ""),
+    };
     format!(
-        "<g class=\"state\"><title>{title}: {label}</title>\
+        "<g class=\"state\"><title>{}</title>\
          <rect class=\"{class}\" x=\"{:.1}\" y=\"{:.1}\" width=\"{width:.1}\" \
          height=\"{STATE_HEIGHT}\" rx=\"9\" fill=\"{fill}\" stroke=\"{LINE}\" stroke-width=\"1.3\"/>\
-         <text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\">{}</text>\
-         <text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\" font-size=\"15\" font-weight=\"bold\">\
-         {label}</text></g>\n",
+         {content}</g>\n",
+        escape(&title),
         x - width / 2.0,
         y - STATE_HEIGHT / 2.0,
-        y - 5.0,
-        escape(&shorten(name)),
-        y + 14.0,
     )
+}
+
+fn text(content: &str, (x, y): Point, attributes: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{INK}\"{attributes}>{}</text>", escape(content))
 }
 
 fn curve(edge: &Edge) -> String {
@@ -153,8 +169,7 @@ fn caption(caption: &Caption, (x, y): Point) -> String {
          height=\"{height}\" rx=\"4\" fill=\"{PAPER}\"/>"
     );
     for (row, line) in caption.lines.iter().enumerate() {
-        let (y, line) = (top + 13.0 + row as f64 * LINE_HEIGHT, escape(line));
-        svg += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{INK}\"{slant}>{line}</text>");
+        svg += &text(line, (x, top + 13.0 + row as f64 * LINE_HEIGHT), slant);
     }
     svg
 }

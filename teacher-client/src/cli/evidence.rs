@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use prost::Message;
 use quintic::format::episodes::Episodes;
 use quintic::format::preferences::{self, Comparison};
@@ -16,6 +16,7 @@ use quintic::proto::{
 use quintic::{Alphabet, Valuation, Value, parse_value};
 
 use super::EpisodeFlags;
+use super::report::parse_word;
 use crate::{Client, Error};
 
 /// Whose a preference is if its file names nobody.
@@ -57,8 +58,7 @@ impl EvidenceFlags {
         }
         let mut votes = Vec::new();
         if let Some(path) = &self.preferences {
-            ensure!(!stored.is_empty(), "--preferences names episodes, so give --episodes too");
-            votes = preference_records(&preferences::read(path, &stored)?, &stored);
+            votes = read_preferences(path, &stored, settings)?;
         }
         let source = self.episodes.as_deref().map(source).unwrap_or_default();
         let mut records = episode_records(stored.split_off(known), &source);
@@ -116,13 +116,35 @@ pub fn episode_records(episodes: Vec<Episode>, source: &str) -> Vec<AnswerRecord
     episodes.into_iter().map(record).collect()
 }
 
+/// The file may name `episodes`, and spell words over the study's inputs.
+fn read_preferences(
+    path: &Path,
+    episodes: &[Episode],
+    settings: &StudySettings,
+) -> anyhow::Result<Vec<AnswerRecord>> {
+    let inputs = Alphabet::new(settings.inputs.iter().map(|input| &input.name))?;
+    let mut words = Vec::new();
+    let read = preferences::read(path, episodes, &mut |cell| {
+        words.push(inputs.spell(&parse_word(&inputs, cell).map_err(|it| it.to_string())?));
+        Ok(episodes.len() + words.len() - 1)
+    });
+    let comparisons = match read {
+        Err(error) if episodes.is_empty() && words.is_empty() => {
+            return Err(error).context("if --preferences names episodes, give --episodes too");
+        }
+        read => read?,
+    };
+    let runs: Vec<_> = episodes.iter().map(|episode| &episode.events).chain(&words).collect();
+    Ok(preference_records(&comparisons, &runs))
+}
+
 /// Like rows are numbered among themselves. So each is a vote of its own, and a file that has
 /// grown or been sorted adds only its new rows.
-fn preference_records(comparisons: &[Comparison], episodes: &[Episode]) -> Vec<AnswerRecord> {
+fn preference_records(comparisons: &[Comparison], runs: &[&Vec<String>]) -> Vec<AnswerRecord> {
     let mut repeats: HashMap<_, u32> = HashMap::new();
     let mut records = Vec::new();
     for row in comparisons {
-        let (left, right) = (&episodes[row.left].events, &episodes[row.right].events);
+        let (left, right) = (runs[row.left], runs[row.right]);
         let teacher = if row.teacher.is_empty() { NOBODY } else { &row.teacher };
         let repeat = repeats.entry((left, right, row.preference, teacher)).or_default();
         *repeat += 1;

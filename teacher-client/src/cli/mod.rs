@@ -2,15 +2,17 @@
 
 #![allow(missing_docs, reason = "hidden, and clap would print a struct's docs as help")]
 
-mod account;
 pub mod answers;
 mod connection;
 mod episodes;
 pub mod evidence;
 mod examples;
+pub mod explain;
 mod outcome;
+pub mod people;
 pub mod progress;
 pub mod report;
+pub mod sheets;
 mod signature;
 mod simulation;
 mod study;

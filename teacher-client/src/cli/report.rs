@@ -6,15 +6,13 @@ pub use quintic::format::count;
 use quintic::format::{self, printable};
 use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim;
-use quintic::proto::{
-    AnswerRecord, Assurance, AssuranceMethod, Preference, Study, StudyState, Word,
-};
+use quintic::proto::{AnswerRecord, Preference, Study, StudyState, Word};
 use quintic::{Alphabet, Automaton};
 
-use super::account::reliabilities;
-pub use super::account::{account, score, word};
+pub use super::explain::{account, checked, score};
+use super::{explain, people};
 
-/// The automaton as a table, how it was checked, and what it cost.
+/// The automaton as a table and in words, how it was checked, and what it cost.
 pub fn describe(study: &Study) -> anyhow::Result<String> {
     let mut text = String::new();
     let learned = study.state() == StudyState::Learned;
@@ -29,13 +27,7 @@ pub fn describe(study: &Study) -> anyhow::Result<String> {
         let states = count(automaton.states().len(), "state");
         writeln!(text, "{heading} {states}, under {}:\n", automaton.signature().valuation())?;
         writeln!(text, "{}", format::table(&automaton))?;
-        let is_told = |it: &&Assurance| study.account.is_none() || it.error_bound < 1.0;
-        if let Some(assurance) = study.assurance.as_ref().filter(is_told) {
-            writeln!(text, "Checked   {}", checked(assurance, &automaton))?;
-        }
-        for (heading, sentence) in account(study, &automaton) {
-            writeln!(text, "{heading:<9} {}", printable(&sentence))?;
-        }
+        text += &explain::in_words(study, &automaton).text;
     }
 
     let stats = study.stats.unwrap_or_default();
@@ -48,19 +40,12 @@ pub fn describe(study: &Study) -> anyhow::Result<String> {
         let (mean, most) = (stats.mean_word_length, stats.max_word_length);
         writeln!(text, "Words     {mean:.1} symbols on average, {most} at most")?;
     }
-    if study.account.is_some() {
-        write!(text, "{}", reliabilities(&study.teachers))?;
-    } else if study.teachers.len() > 1
-        || study.teachers.iter().any(|it| it.agreeing_votes < it.settled_votes)
-    {
-        for teacher in &study.teachers {
-            let (agreeing, settled) = (teacher.agreeing_votes, teacher.settled_votes);
-            let name = printable(&teacher.name);
-            writeln!(
-                text,
-                "Teacher   {name}: {agreeing} of {settled} votes match what was settled"
-            )?;
-        }
+    if let Some(left) = stats.answers_left {
+        writeln!(text, "Left      very roughly {}", count(left as usize, "more answer"))?;
+    }
+    // Nobody checks the only teacher of a strategy that takes answers as proof.
+    if study.account.is_some() || study.teachers.len() > 1 {
+        text += &people::lines(&study.teachers);
     }
     Ok(text)
 }
@@ -85,43 +70,6 @@ fn questions(study: &Study) -> String {
     let (preference, equivalence) = (stats.preference_queries, stats.equivalence_queries);
     let noun = if equivalence == 1 { "query" } else { "queries" };
     format!("{preference} preference and {equivalence} equivalence {noun}")
-}
-
-pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
-    let (method, tests) = match assurance.method() {
-        AssuranceMethod::Exact => return "exactly: a teacher knows it to be right".into(),
-        AssuranceMethod::Sampling => ("by a teacher's sampling", "words"),
-        AssuranceMethod::Audit => ("by audit", "comparisons"),
-        AssuranceMethod::Unspecified => ("by a method newer than this client", "tests"),
-    };
-    let drawn = match assurance.longest_word {
-        0 => format!("{tests} drawn the same way"),
-        longest => format!("{tests} of two uniformly random words of 1 to {longest} symbols"),
-    };
-    let mut text =
-        format!("{method}, which is no proof: it passed {} random {tests}", assurance.tests);
-    text += &match assurance.bound() {
-        None if assurance.weaker_audit => ". That was the weaker audit of\n          release 0.1, \
-             which gives no bound on its error; `quintic-server recheck` checks it again"
-            .into(),
-        None if assurance.no_difference => ", but no comparison showed a\n          difference, \
-             so there is no bound on its error; if some word is good, give it with --good"
-            .into(),
-        None => ", which gives no bound on its error".into(),
-        Some(bound) => format!(
-            ", so with {:.0}% confidence\n          at most {}% of {drawn} would fail",
-            assurance.confidence * 100.0,
-            // Rounding up keeps the bound true.
-            (bound * 1e4).ceil() / 100.0,
-        ),
-    };
-    let open = assurance.open_label_states.iter();
-    let open = open.filter_map(|&state| automaton.states().get(state as usize));
-    let open: Vec<String> = open.map(|state| printable(&state.name)).collect();
-    if !open.is_empty() {
-        text += &format!("\nOpen      comparisons do not fix the labels of {}", open.join(", "));
-    }
-    text
 }
 
 /// Who said what, with the id that `retract` takes.
@@ -163,6 +111,14 @@ pub fn claim(record: &AnswerRecord) -> String {
     }
 }
 
+/// A word in brackets. Symbols are quoted only where they could be misread.
+pub fn word(symbols: &[String]) -> String {
+    let plain = |letter: char| letter.is_alphanumeric() || "_-+&.!?/".contains(letter);
+    let quote =
+        |name: &String| if name.chars().all(plain) { name.clone() } else { format!("{name:?}") };
+    format!("[{}]", symbols.iter().map(quote).collect::<Vec<_>>().join(" "))
+}
+
 /// Reads a word as [`word`] writes it. The brackets are optional, and commas are allowed.
 pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quintic::Error> {
     let separates = |letter: char| letter.is_whitespace() || letter == ',';
@@ -185,6 +141,7 @@ pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quinti
 
 #[cfg(test)]
 mod tests {
+    use quintic::proto::Assurance;
     use quintic::{Signature, State, Valuation, Value};
 
     use super::*;

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use ::quintic::{Automaton, Letter, Search, Word};
 
-use super::model::habit::index;
 use super::model::sample::{Candidate, Sample};
 use super::model::trie::Pass;
 use super::model::votes::Teacher;
-use crate::Stop;
+use crate::{Concordance, Stop};
 
 /// How far an automaton can be trusted.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,7 +17,7 @@ pub struct Account {
     pub prediction: Option<Prediction>,
     /// How it predicted totals and rewards that it had not seen.
     pub explained: Option<Explained>,
-    /// Each teacher's agreement with it beyond chance, from 0 to 1.
+    /// The agreement with it beyond chance, from 0 to 1, of each teacher who can be rated.
     pub reliability: Vec<(Arc<str>, f64)>,
     /// Its transitions that no evidence passes, by state and letter.
     pub uncovered: Vec<(usize, Letter)>,
@@ -26,6 +25,8 @@ pub struct Account {
     pub rival: Option<Rival>,
     /// Why it is not the result, if it is not.
     pub doubt: Option<Doubt>,
+    /// About how many more answers it takes, if answers are helping.
+    pub answers_left: Option<u32>,
 }
 
 /// Comparisons that an automaton had not seen.
@@ -123,7 +124,9 @@ impl Account {
         let pass = sample.pass(&ranked[0].machine);
         let teachers = sample.votes.teachers.iter();
         let account = Self {
-            reliability: teachers.map(|it| (it.name.clone(), reliability(it, &pass))).collect(),
+            reliability: teachers
+                .filter_map(|it| Some((it.name.clone(), reliability(it, &pass)?)))
+                .collect(),
             uncovered: uncovered(sample, &automaton),
             rival: rival(sample, ranked, &automaton),
             ..Self::default()
@@ -132,22 +135,16 @@ impl Account {
     }
 }
 
-/// Cohen's kappa, held back a little while there are few votes. Someone who always gives one answer
-/// agrees no more than chance. Whoever never says "equal" is not judged on ties.
-fn reliability(teacher: &Teacher, pass: &Pass) -> f64 {
-    let (mut said, mut predicted, mut agreed) = ([0.0; 3], [0.0; 3], 0.0);
+/// Whoever never says "equal" is not judged on ties.
+fn reliability(teacher: &Teacher, pass: &Pass) -> Option<f64> {
+    let mut concordance = Concordance::default();
     for cast in &teacher.casts {
-        let (order, count) =
-            (pass.gap(cast.left, cast.right).total_cmp(&0.0), f64::from(cast.count));
+        let order = pass.gap(cast.left, cast.right).total_cmp(&0.0);
         if order.is_ne() || teacher.counts[1] > 0.0 {
-            said[index(cast.answer)] += count;
-            predicted[index(order)] += count;
-            agreed += if order == cast.answer { count } else { 0.0 };
+            concordance.add(cast.answer, order, f64::from(cast.count));
         }
     }
-    let votes: f64 = said.iter().sum();
-    let by_chance = (0..3).map(|it| said[it] * predicted[it]).sum::<f64>() / votes.max(1.0);
-    ((agreed - by_chance) / (votes - by_chance + 0.5)).clamp(0.0, 1.0)
+    concordance.reliability()
 }
 
 fn uncovered(sample: &Sample, automaton: &Automaton) -> Vec<(usize, Letter)> {

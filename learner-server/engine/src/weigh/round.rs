@@ -89,7 +89,7 @@ pub fn think(
         }
     }
 
-    let Plan { questions, doubt, prediction, check } = plan;
+    let Plan { questions, doubt, prediction, check, answers_left } = plan;
     let (automaton, account) = Account::of(&sample, &search.pool.ranked())?;
     let memory = Memory {
         rounds: rounds.wrapping_add(1),
@@ -106,7 +106,7 @@ pub fn think(
         memory: memory.write(),
         automaton,
         next,
-        account: Account { prediction, doubt, ..account },
+        account: Account { prediction, doubt, answers_left, ..account },
     };
     Ok(if brief.asks_equivalence { round.put_to_teacher(evidence) } else { round })
 }

@@ -1,5 +1,6 @@
 //! Learning: the strategy's run. Jobs go out, and questions, results or repairs come back.
 
+mod examples;
 mod job;
 mod repair;
 mod rounds;

@@ -5,6 +5,7 @@ use quintic::proto::{self, StrategyStats};
 use quintic_engine::weigh::{self, Next};
 use quintic_engine::{Assurance, Pair};
 
+use super::examples::examples;
 use super::job;
 use crate::study::log::{Demand, Findings, Log, Offer, Outcome, Round};
 use crate::study::question::{Question, Sides};
@@ -56,7 +57,8 @@ impl Rounds {
                 automaton: Some((&round.automaton).into()),
                 assurance: assurance.map(|it| job::assurance(it, &[])),
                 work: StrategyStats::default(),
-                account: Some(account(&round)),
+                account: Some(account(&round, log)),
+                answers_left: round.account.answers_left,
                 reliability: (round.account.reliability.iter())
                     .map(|(name, reliability)| (name.to_string(), *reliability))
                     .collect(),
@@ -83,7 +85,7 @@ fn compare((left, right): (quintic::Word, quintic::Word)) -> Question {
     Question::Compare(pair, Sides::new(swapped))
 }
 
-fn account(round: &weigh::Round) -> proto::Account {
+fn account(round: &weigh::Round, log: &Log) -> proto::Account {
     let weigh::Account { prediction, explained, uncovered, rival, doubt, .. } = &round.account;
     let inputs = round.automaton.signature().inputs();
     let transition = |&(state, letter): &(usize, quintic::Letter)| proto::Transition {
@@ -106,5 +108,6 @@ fn account(round: &weigh::Round) -> proto::Account {
             odds: rival.odds,
         }),
         doubt: doubt.map(|doubt| doubt.to_string()).unwrap_or_default(),
+        examples: examples(&round.automaton, log),
     }
 }

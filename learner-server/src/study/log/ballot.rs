@@ -1,10 +1,11 @@
 //! The votes on one question.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
 use quintic::proto::Voting;
 use quintic_engine::{Answer, Provenance, weigh};
+use rustc_hash::FxHashMap;
 
 use super::claim::Claim;
 use super::event::Origin;
@@ -122,6 +123,24 @@ impl Ballot {
     /// The votes that have not been withdrawn.
     pub fn standing_votes(&self) -> impl Iterator<Item = &Vote> {
         self.votes.iter().filter(|vote| !vote.retracted)
+    }
+
+    /// Each vote on a pair with its answer, and the answer that most other teachers' votes give.
+    pub fn cross_checks(&self) -> impl Iterator<Item = (&Vote, Ordering, Ordering)> {
+        const ORDERS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
+        let orders = || self.standing_votes().filter_map(|vote| Some((vote, vote.claim.order()?)));
+        let (mut all, mut own) = ([0; 3], FxHashMap::<&str, [u32; 3]>::default());
+        // Most questions get one vote, which needs no table.
+        for (vote, order) in orders().filter(|_| self.votes.len() > 1) {
+            all[(order as i8 + 1) as usize] += 1;
+            own.entry(&vote.teacher).or_default()[(order as i8 + 1) as usize] += 1;
+        }
+        orders().filter_map(move |(vote, said)| {
+            let own = own.get(&*vote.teacher)?;
+            let mut others = [0, 1, 2].map(|it| (all[it] - own[it], ORDERS[it]));
+            others.sort_unstable();
+            (others[2].0 > others[1].0).then_some((vote, said, others[2].1))
+        })
     }
 
     /// Whether it was put to this study's own teachers.

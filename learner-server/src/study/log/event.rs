@@ -119,6 +119,8 @@ pub struct Findings {
     pub account: Option<proto::Account>,
     #[prost(btree_map = "string, double", tag = "5")]
     pub reliability: BTreeMap<String, f64>,
+    #[prost(uint32, optional, tag = "20")]
+    pub answers_left: Option<u32>,
 }
 
 /// One thought of a strategy that works in rounds. Restarts and replicas go on from the last.

@@ -96,7 +96,13 @@ impl<'a> Import<'a> {
         // Each study numbers its answers afresh. Two votes can be alike to the millisecond, so a
         // stored one accounts for one record only.
         let mut votes = self.log.votes_on(question);
+        // A file of preferences has no times, and numbers its like rows instead.
+        let is_alike = |vote: &&Vote| {
+            (&*vote.teacher, &vote.claim, vote.sides) == (&record.teacher, &claim, sides)
+        };
+        let like_votes = || self.log.votes_on(question).filter(is_alike).count();
         let known = !self.digests.insert(digest)
+            || (record.time.is_empty() && id > 0 && like_votes() >= id as usize)
             || votes.any(|vote| is_original(vote) && self.originals.insert(vote.id))
             || self.log.vote(record.id).is_ok_and(|(_, own)| is_original(own))
             || self.log.holds(question, Origin::Import(digest));

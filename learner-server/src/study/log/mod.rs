@@ -2,6 +2,7 @@
 
 mod ballot;
 mod claim;
+mod conduct;
 mod episode;
 mod event;
 pub mod import;
@@ -107,6 +108,9 @@ impl Log {
         self.places.push((question, place));
         let (id, token) = (self.answers(), answer.token);
         let vote = Vote { id, teacher, token, claim, sides, origin, time, round, retracted: false };
+        if !matches!(vote.claim, Claim::Episode(_)) {
+            self.teachers.entry(vote.teacher.clone()).or_default().conduct.count(&vote, 1);
+        }
         let push = |ballot: &mut Ballot| {
             // Most questions get one vote, and a vector would make room for four.
             ballot.votes.reserve_exact(usize::from(place == 0));
@@ -124,6 +128,10 @@ impl Log {
     pub fn retract(&mut self, id: u32) -> Result<Change> {
         let (question, place) = self.locate(id)?;
         self.revision += 1;
+        let vote = &self.ballots[&question].votes[place];
+        if let Some(teacher) = self.teachers.get_mut(&vote.teacher).filter(|_| !vote.retracted) {
+            teacher.conduct.count(vote, -1);
+        }
         let retract = |ballot: &mut Ballot| ballot.votes[place].retracted = true;
         if self.weighs {
             retract(self.ballots.entry(question).or_default());
@@ -313,6 +321,10 @@ impl Log {
                         add(&mut agreement.agreeing_votes);
                     }
                 }
+            }
+            for (vote, said, others) in ballot.cross_checks() {
+                let conduct = &mut self.teachers.entry(vote.teacher.clone()).or_default().conduct;
+                conduct.concordance.add(said, others, sign.into());
             }
             verdict.map(|vote| vote.id)
         };

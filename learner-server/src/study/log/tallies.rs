@@ -1,13 +1,15 @@
 //! The counts that a log keeps as it grows.
 
 use super::claim::Claim;
+use super::conduct::Conduct;
 use crate::clock::Millis;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Agreement {
     pub answers: u32,
     pub settled_votes: u32,
     pub agreeing_votes: u32,
+    pub conduct: Conduct,
     /// The revision of the log at which its answers last changed.
     pub revision: u32,
 }

@@ -50,6 +50,11 @@ impl Remote {
         Ok(self.client().get_study(request).await?.into_inner().study.unwrap())
     }
 
+    pub async fn explain(&self) -> Result<Option<Explanation>, Status> {
+        let request = ExplainStudyRequest { name: self.name.clone() };
+        Ok(self.client().explain_study(request).await?.into_inner().explanation)
+    }
+
     /// The study, once it has stopped thinking.
     pub async fn study(&self) -> Study {
         soon(async {

@@ -53,6 +53,7 @@ pub struct Plan {
     pub doubt: Option<Doubt>,
     pub prediction: Option<Prediction>,
     pub check: Option<Check>,
+    pub answers_left: Option<u32>,
 }
 
 /// `ranked` are the machines found, best first, and `check` is the last round's.
@@ -94,12 +95,14 @@ pub fn plan(
     let prediction =
         Some(Prediction { answers: tally.answers, right: tally.right }).filter(|it| it.answers > 0);
 
+    let tests_left = if check.is_some() { tally.missing() } else { 0 };
+    let answers_left = doubt.and_then(|it| answers_left(it, tests_left, evidence.votes.len()));
+
     let mut pairs = Vec::new();
     if doubt.is_some_and(|doubt| doubt != Doubt::Examples) {
         // A larger machine must earn its keep from the answers that call for it.
         let again = tally.disputed.iter().chain(misfits.iter().filter(|_| is_calm));
         pairs.extend(again.filter(|pair| domain.take(pair)).cloned());
-        let missing = if check.is_some() { tally.missing() } else { 0 };
         let mut chooser = Chooser {
             doubts,
             domain,
@@ -107,7 +110,7 @@ pub fn plan(
             check: check.as_mut(),
             tally,
             tests: None,
-            missing,
+            missing: tests_left,
         };
         for (left, right) in demand.held.iter().take(MAX_WIDTH) {
             chooser.doubts.expect_answer(left, right, rng);
@@ -127,7 +130,19 @@ pub fn plan(
         doubt,
         prediction,
         check,
+        answers_left,
     }
+}
+
+/// A rule of thumb: the closing check's tests, and before those, more the longer the search has been.
+fn answers_left(doubt: Doubt, tests_left: usize, votes: usize) -> Option<u32> {
+    let left = match doubt {
+        Doubt::Unchecked => tests_left + votes / 8,
+        Doubt::Rivals if tests_left == 0 && votes as f64 >= FEW_VOTES => votes / 8,
+        Doubt::Rivals | Doubt::Misfit => tests_left.max(10) + (votes / 3).max(25),
+        _ => return None,
+    };
+    Some(left.max(1) as u32)
 }
 
 /// Gives questions, best first: the committee's, then the closing check's, then any.

@@ -5,11 +5,11 @@ use prost::Message;
 use quintic::proto::answer_record::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{
-    AnswerRecord, ImportAnswersRequest, ListAnswersRequest, RetractAnswerRequest,
+    AnswerRecord, ImportAnswersRequest, ListAnswersRequest, RetractAnswerRequest, StudyState,
 };
 use quintic_teacher::Error;
 use quintic_teacher::cli::report::count;
-use quintic_teacher::cli::{EvidenceFlags, answers, evidence, print};
+use quintic_teacher::cli::{EvidenceFlags, answers, evidence, print, sheets};
 
 use super::{Remote, reply};
 
@@ -26,6 +26,16 @@ pub struct Retraction {
     /// Every answer by this teacher, or every episode from the file of this name
     #[arg(long, value_name = "NAME")]
     teacher: Option<String>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Table {
+    /// Every answer, withdrawn ones included
+    Answers,
+    /// The standing comparisons, as `--preferences` reads them
+    Preferences,
+    /// Each episode, with the value that the study's automaton gives it
+    Values,
 }
 
 /// A file of answers, read in full before the server hears of it.
@@ -72,6 +82,28 @@ impl Remote {
             Ok(print(&page.into_iter().map(answers::line).collect::<Result<String, _>>()?)?)
         })
         .await
+    }
+
+    pub async fn export_csv(&mut self, table: Table) -> anyhow::Result<()> {
+        let mut records = Vec::new();
+        self.read_log(|page| {
+            records.extend(page);
+            Ok(())
+        })
+        .await?;
+        let sheet = match table {
+            Table::Answers => sheets::answers(&records),
+            Table::Preferences => sheets::preferences(&records),
+            Table::Values => {
+                let study = self.get().await?;
+                let automaton = study.automaton.as_ref().context("there is no automaton yet")?;
+                if study.state() != StudyState::Learned {
+                    eprintln!("note: the study is not learned, so these values are a guess");
+                }
+                sheets::values(&records, &automaton.try_into()?)?
+            }
+        };
+        Ok(print(&sheet)?)
     }
 
     async fn read_log(

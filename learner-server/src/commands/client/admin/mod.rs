@@ -49,8 +49,14 @@ pub enum Command {
         #[command(flatten)]
         outcome: OutcomeFlags,
     },
-    /// Print a study's answers as JSON Lines
-    Export(Address),
+    /// Print a study's answers as JSON Lines, or a table as CSV
+    Export {
+        /// Print this table as CSV
+        #[arg(long, value_name = "TABLE")]
+        csv: Option<answers::Table>,
+        #[command(flatten)]
+        at: Address,
+    },
     /// Add exported answers, episodes or preferences to a study
     Import {
         #[command(flatten)]
@@ -134,7 +140,8 @@ impl Command {
             }
             Self::Show { at, outcome } => outcome.show(&at.reach().await?.get().await?)?,
             Self::Watch { at, outcome } => return outcome.conclude(&watch::watch(&at).await?),
-            Self::Export(at) => at.reach().await?.export().await?,
+            Self::Export { at, csv: None } => at.reach().await?.export().await?,
+            Self::Export { at, csv: Some(table) } => at.reach().await?.export_csv(table).await?,
             Self::Import { at, file: None, evidence } => at.reach().await?.add(&evidence).await?,
             Self::Import { at, file: Some(file), .. } => {
                 let export = answers::Export::read(file)?;
