@@ -26,6 +26,7 @@ mod tls;
 mod web;
 
 #[cfg(test)]
+#[allow(dead_code, reason = "the integration tests use the rest")]
 #[path = "../tests/it/support/postgres.rs"]
 mod test_postgres;
 #[cfg(test)]

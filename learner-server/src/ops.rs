@@ -32,7 +32,9 @@ async fn ready(State(service): State<Service>) -> (StatusCode, &'static str) {
     }
     match service.registry.store.ping().await {
         Ok(()) => (StatusCode::OK, "ready\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+        Err(_) => {
+            (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer, or is read-only\n")
+        }
     }
 }
 

@@ -22,7 +22,7 @@ pub use self::registry::Registry;
 use self::teachers::Teachers;
 use crate::clock;
 use crate::error::{Error, Result};
-use crate::store::{StoredDesk, StudyId};
+use crate::store::{Position, StoredDesk, StudyId};
 use crate::study::{Settings, Study, Thought};
 
 const RETRY: Duration = Duration::from_millis(500);
@@ -36,8 +36,8 @@ struct Runner {
     registry: Arc<Registry>,
     id: StudyId,
     study: Study,
-    /// The pages of the log that `study` has taken in.
-    pages: i64,
+    /// How much of the log `study` has taken in.
+    position: Position,
     stored_desk: StoredDesk,
     view: View,
     /// At most one job.
@@ -49,8 +49,8 @@ struct Runner {
     edits: VecDeque<Edit>,
     reads: Vec<Read>,
     changed: watch::Sender<bool>,
-    /// What watchers last heard of: the pages, the state and the number of teachers.
-    reported: (i64, StudyState, usize),
+    /// What watchers last heard of: the log, the state and the number of teachers.
+    reported: (Position, StudyState, usize),
 }
 
 /// How a runner's copy of its study stands to the database.
@@ -112,14 +112,11 @@ impl Runner {
         id: StudyId,
         changed: watch::Sender<bool>,
     ) -> Result<Self> {
-        let row = registry.store.study(id).await?.ok_or_else(deleted)?;
-        let settings = Settings::new(row.settings).map_err(Error::unreadable)?;
         Ok(Self {
+            study: unread_study(&registry, id).await?,
             registry,
             id,
-            // The id is random, and no call tells it.
-            study: Study::new(row.name, settings, row.created, id as u64),
-            pages: 0,
+            position: Position::default(),
             stored_desk: StoredDesk::default(),
             view: View::Behind,
             thinking: JoinSet::new(),
@@ -129,7 +126,7 @@ impl Runner {
             edits: VecDeque::new(),
             reads: Vec::new(),
             changed,
-            reported: (0, StudyState::Unspecified, 0),
+            reported: (Position::default(), StudyState::Unspecified, 0),
         })
     }
 
@@ -253,11 +250,20 @@ impl Runner {
         let desk = std::mem::take(&mut self.study.dispatch.desk);
         let summary = self.study.summary();
         self.study.dispatch.desk = desk;
-        if let Err(error) = self.registry.store.save_summary(self.id, self.pages, &summary).await {
+        if let Err(error) = self.registry.store.save_summary(self.id, self.position, &summary).await
+        {
             tracing::warn!(%error, "cannot save the study's summary");
         }
         self.registry.unload_if_unused(self.id, inbox)
     }
+}
+
+/// A study that has taken in none of its log.
+async fn unread_study(registry: &Registry, id: StudyId) -> Result<Study> {
+    let row = registry.store.study(id).await?.ok_or_else(deleted)?;
+    let settings = Settings::new(row.settings).map_err(Error::unreadable)?;
+    // The id is random, and no call tells it.
+    Ok(Study::new(row.name, settings, row.created, id as u64))
 }
 
 fn deleted() -> Error {

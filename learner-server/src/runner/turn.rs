@@ -7,10 +7,10 @@ use tokio::runtime::{Handle, RuntimeFlavor};
 use tokio::task::JoinSet;
 use tokio::time::Instant;
 
-use super::{REPLAY_PATIENCE, Reading, Runner, View, deleted};
+use super::{REPLAY_PATIENCE, Reading, Runner, View, deleted, unread_study};
 use crate::clock::{self, Millis};
 use crate::error::Result;
-use crate::store::StoredDesk;
+use crate::store::{Pages, Position, StoredDesk};
 use crate::study::{Event, Judgement, Thought, decode_page, encode_page};
 
 /// Applying less of the log than this is too quick to be worth leaving the worker for.
@@ -64,19 +64,34 @@ impl Runner {
             self.study.dispatch.desk.merge(&self.stored_desk.desk, self.registry.here);
         }
         loop {
-            let (pages, more) = store.pages(self.id, self.pages).await?;
+            let Some(read) = store.pages(self.id, self.position).await? else {
+                return self.start_over().await;
+            };
+            let Pages { events: pages, end, may_be_more } = read;
             off_worker(pages.iter().map(Vec::len).sum::<usize>() > LIGHT_BYTES, || {
                 let mut events = pages.iter().map(|page| decode_page(page));
                 events.try_for_each(|page| {
                     page?.into_iter().try_for_each(|event| self.study.apply(event))
                 })
             })?;
-            self.pages += pages.len() as i64;
-            if !more {
+            self.position = end;
+            if !may_be_more {
                 self.view = View::Current;
                 return Ok(Stage::OwnEvents);
             }
         }
+    }
+
+    /// Forgets all that it has read, since the database no longer holds the end of it.
+    async fn start_over(&mut self) -> Result<Stage> {
+        let study = unread_study(&self.registry, self.id).await?;
+        tracing::error!(
+            answers_before = self.study.log.answers(),
+            "the database has gone back in time, and acknowledged answers may be lost; reloading"
+        );
+        self.registry.metrics.rewinds.inc();
+        (self.study, self.position, self.thinking) = (study, Position::default(), JoinSet::new());
+        Ok(Stage::CatchUp)
     }
 
     fn think(&mut self) {
@@ -102,11 +117,12 @@ impl Runner {
             return Ok(true);
         }
         let page = encode_page(events);
-        if !self.registry.appender.append(self.id, self.pages, page.clone()).await? {
+        let appended = self.registry.appender.append(self.id, self.position, page.clone());
+        let Some(end) = appended.await? else {
             self.view = View::Behind;
             return Ok(false);
-        }
-        self.pages += 1;
+        };
+        self.position = end;
         self.registry.announce(self.id);
         // What is applied is what a restart would read.
         let apply =
@@ -205,7 +221,7 @@ impl Runner {
             let new =
                 StoredDesk { version: rand::random(), desk: std::mem::replace(desk, undealt) };
             let version = self.stored_desk.version;
-            if !registry.store.swap_desk(self.id, self.pages, version, &new).await? {
+            if !registry.store.swap_desk(self.id, self.position, version, &new).await? {
                 self.view = View::Behind;
                 return Ok(());
             }
@@ -227,7 +243,7 @@ impl Runner {
             self.serve_reads();
         }
         let state = self.study.state();
-        let now = (self.pages, state, self.study.dispatch.desk.seats.len());
+        let now = (self.position, state, self.study.dispatch.desk.seats.len());
         let before = std::mem::replace(&mut self.reported, now);
         if before != now {
             self.changed.send_replace(self.study.is_halted());

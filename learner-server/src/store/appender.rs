@@ -7,7 +7,7 @@ use std::time::Instant;
 use sqlx::{AssertSqlSafe, Row, query};
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Store, StudyId};
+use super::{Position, Store, StudyId};
 use crate::error::{Error, Result};
 use crate::metrics::Metrics;
 
@@ -18,7 +18,8 @@ pub struct Appender(mpsc::UnboundedSender<Append>);
 
 struct Append {
     study: StudyId,
-    page: i64,
+    after: Position,
+    stamp: i64,
     events: Vec<u8>,
     reply: oneshot::Sender<Result<bool>>,
 }
@@ -37,12 +38,20 @@ impl Appender {
         Self(sender)
     }
 
-    /// Makes a page durable. `false` means that the study has that page already, or is deleted.
-    /// After an error the page may or may not be stored.
-    pub async fn append(&self, study: StudyId, page: i64, events: Vec<u8>) -> Result<bool> {
-        let (reply, outcome) = oneshot::channel();
-        self.0.send(Append { study, page, events, reply }).map_err(|_| Error::stopping())?;
-        outcome.await.map_err(|_| Error::stopping())?
+    /// Makes a page durable, and gives the log's new end. `None` means that the log does not end
+    /// at `after`, or that the study is deleted. After an error the page may or may not be stored.
+    pub async fn append(
+        &self,
+        study: StudyId,
+        after: Position,
+        events: Vec<u8>,
+    ) -> Result<Option<Position>> {
+        let ((reply, outcome), stamp) = (oneshot::channel(), rand::random());
+        self.0
+            .send(Append { study, after, stamp, events, reply })
+            .map_err(|_| Error::stopping())?;
+        let is_stored = outcome.await.map_err(|_| Error::stopping())??;
+        Ok(is_stored.then_some(Position { pages: after.pages + 1, stamp }))
     }
 }
 
@@ -63,16 +72,17 @@ async fn commit(store: &Store, appends: impl Iterator<Item = Append>) {
 }
 
 async fn insert(store: &Store, group: &BTreeMap<StudyId, Append>) -> Result<HashSet<StudyId>> {
-    let row = |index| format!("(${}, ${}, ${})", 3 * index + 1, 3 * index + 2, 3 * index + 3);
-    let rows = (0..group.len()).map(row).collect::<Vec<_>>().join(", ");
+    let row = |index| [1, 2, 3, 4, 5].map(|column| format!("${}", 5 * index + column)).join(", ");
+    let rows = (0..group.len()).map(row).collect::<Vec<_>>().join("), (");
     let mut insert = query(AssertSqlSafe(format!(
-        "INSERT INTO log (study, page, events) \
-         SELECT column1, column2, column3 FROM (VALUES {rows}) AS pages \
-         WHERE EXISTS (SELECT 1 FROM studies WHERE id = column1) ORDER BY column1 \
-         ON CONFLICT DO NOTHING RETURNING study"
+        "INSERT INTO log (study, page, stamp, events) \
+         SELECT column1, column2, column3, column4 FROM (VALUES ({rows})) AS pages \
+         WHERE EXISTS (SELECT 1 FROM studies WHERE id = column1) AND (column2 = 0 \
+         OR column5 = (SELECT stamp FROM log WHERE study = column1 AND page = column2 - 1)) \
+         ORDER BY column1 ON CONFLICT DO NOTHING RETURNING study"
     )));
-    for append in group.values() {
-        insert = insert.bind(append.study).bind(append.page).bind(&append.events);
+    for Append { study, after, stamp, events, .. } in group.values() {
+        insert = insert.bind(study).bind(after.pages).bind(stamp).bind(events).bind(after.stamp);
     }
     store.write(insert).await?.iter().map(|row| Ok(row.try_get(0)?)).collect()
 }

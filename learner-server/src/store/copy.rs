@@ -2,7 +2,7 @@
 
 use sqlx::{Row, query};
 
-use super::{Database, Listing, Store, StudyId};
+use super::{Database, Listing, Position, Store, StudyId};
 use crate::error::{Error, Result};
 
 /// What became of one study in [`copy_studies`].
@@ -84,11 +84,13 @@ async fn copy(from: &Store, to: &Store, id: StudyId, log: Vec<Vec<u8>>) -> Resul
 
 impl Store {
     async fn whole_log(&self, id: StudyId) -> Result<Vec<Vec<u8>>> {
-        let mut log = Vec::new();
+        let (mut log, mut position) = (Vec::new(), Position::default());
         loop {
-            let (pages, more) = self.pages(id, log.len() as i64).await?;
-            log.extend(pages);
-            if !more {
+            let rewound = || Error::Unavailable("the database went back in time; try again".into());
+            let pages = self.pages(id, position).await?.ok_or_else(rewound)?;
+            log.extend(pages.events);
+            position = pages.end;
+            if !pages.may_be_more {
                 return Ok(log);
             }
         }

@@ -1,16 +1,18 @@
 //! Where studies are kept, and how to connect there.
 
 use std::convert::Infallible;
-use std::fmt;
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
+use std::{fmt, io};
 
 use sqlx::any::AnyPoolOptions;
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{AnyConnection, AnyPool, Connection, Executor, SqlStr};
+use sqlx::{AnyConnection, Connection, Executor, SqlStr};
+use tokio::time::timeout;
 
+use super::pool::{PING_TIMEOUT, Pools};
 use crate::error::{Error, Result};
 
 /// Where studies are kept.
@@ -22,13 +24,6 @@ pub enum Database {
     File(PathBuf),
     /// A PostgreSQL URL, for any number of replicas.
     Postgres(String),
-}
-
-/// Connections to a migrated database.
-pub(super) struct Pools {
-    pub reads: AnyPool,
-    pub writes: AnyPool,
-    pub lock: Option<File>,
 }
 
 const SQLITE_SETUP: &str = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
@@ -68,7 +63,7 @@ impl Database {
             Self::File(path) => sqlite(2).connect(&file_url(path)).await.map_err(unavailable)?,
             Self::Memory | Self::Postgres(_) => writes.clone(),
         };
-        Ok(Pools { reads, writes, lock })
+        Ok(Pools { reads, writes, lock, is_remote: matches!(self, Self::Postgres(_)) })
     }
 
     fn migrator(&self) -> Migrator {
@@ -104,7 +99,7 @@ fn postgres() -> AnyPoolOptions {
             // One that has been idle may have missed a restart. A busy one is not worth a round trip.
             Box::pin(async move {
                 if meta.idle_for > Duration::from_millis(200) {
-                    connection.ping().await?;
+                    timeout(PING_TIMEOUT, connection.ping()).await.map_err(io::Error::from)??;
                 }
                 Ok(true)
             })
@@ -123,7 +118,12 @@ fn pool(connections: u32, setup: &'static str) -> AnyPoolOptions {
 fn lock(path: &Path) -> Result<File> {
     let cannot_open =
         |error| Error::Unavailable(format!("cannot open {}: {error}", path.display()));
-    let lock = File::create(path.with_added_extension("lock")).map_err(cannot_open)?;
+    // A symbolic link leads nowhere until its file exists.
+    if !path.exists() {
+        File::options().append(true).create(true).open(path).map_err(cannot_open)?;
+    }
+    let file = path.canonicalize().map_err(cannot_open)?;
+    let lock = File::create(file.with_added_extension("lock")).map_err(cannot_open)?;
     match lock.try_lock() {
         Ok(()) => Ok(lock),
         Err(TryLockError::WouldBlock) => Err(Error::Unavailable(format!(

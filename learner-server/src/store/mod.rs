@@ -7,38 +7,34 @@ mod appender;
 mod copy;
 mod database;
 mod peers;
+mod pool;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use prost::Message;
 use quintic::proto;
-use sqlx::any::{AnyArguments, AnyRow};
-use sqlx::query::Query;
-use sqlx::{Any, AnyPool, Row, query};
+use sqlx::any::AnyRow;
+use sqlx::{Any, AssertSqlSafe, Row, query};
 
 pub use self::appender::Appender;
 pub use self::copy::{Copied, copy_studies};
 pub use self::database::Database;
-use self::database::Pools;
 pub use self::peers::Peers;
+use self::pool::{Pools, Statement};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
 use crate::study::Desk;
 
 pub type StudyId = i64;
 
-/// A database across a network can go silent. This is longer than its own statement timeout.
-const NETWORK_TIMEOUT: Duration = Duration::from_secs(12);
 const PAGES_AT_ONCE: i64 = 4096;
 
 #[derive(Clone)]
 pub struct Store {
     pools: Arc<Pools>,
-    timeout: Duration,
 }
 
 #[derive(Debug, PartialEq)]
@@ -63,13 +59,29 @@ pub struct StoredDesk {
     pub desk: Desk,
 }
 
-type Statement = Query<'static, Any, AnyArguments>;
+/// How far a log has been read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Position {
+    pages: i64,
+    /// That of the last page. It tells apart two logs of one length.
+    stamp: i64,
+}
+
+/// Some pages of a log.
+#[derive(Debug, PartialEq)]
+pub struct Pages {
+    pub events: Vec<Vec<u8>>,
+    pub end: Position,
+    pub may_be_more: bool,
+}
+
+/// The log of study `$1` is at the position `$2`, `$3`, and goes no further.
+const ENDS_AT: &str = "NOT EXISTS (SELECT 1 FROM log WHERE study = $1 AND page = $2) AND ($2 = 0 \
+    OR EXISTS (SELECT 1 FROM log WHERE study = $1 AND page = $2 - 1 AND stamp = $3))";
 
 impl Store {
     pub async fn open(database: &Database) -> Result<Self> {
-        let remote = matches!(database, Database::Postgres(_));
-        let timeout = if remote { NETWORK_TIMEOUT } else { Duration::MAX };
-        Ok(Self { pools: Arc::new(database.connect().await?), timeout })
+        Ok(Self { pools: Arc::new(database.connect().await?) })
     }
 
     pub async fn close(&self) {
@@ -81,8 +93,13 @@ impl Store {
         }
     }
 
+    /// Fails unless answers could be stored. A standby refuses even an update of no rows.
     pub async fn ping(&self) -> Result<()> {
-        self.read(query("SELECT 1")).await.map(drop)
+        let probe = match self.pools.is_remote {
+            true => "UPDATE studies SET summary = NULL WHERE FALSE",
+            false => "SELECT 1",
+        };
+        self.read(query(probe)).await.map(drop)
     }
 
     /// Does nothing if the name is taken or there are `max_studies` already.
@@ -120,14 +137,18 @@ impl Store {
         rows.into_iter().map(listing).collect()
     }
 
+    /// Does nothing unless the log ends at `at`.
     pub async fn save_summary(
         &self,
         id: StudyId,
-        pages: i64,
+        at: Position,
         summary: &proto::Study,
     ) -> Result<()> {
-        let update = query("UPDATE studies SET summary = $2, summary_pages = $3 WHERE id = $1");
-        self.write(update.bind(id).bind(summary.encode_to_vec()).bind(pages)).await.map(drop)
+        let update = query(AssertSqlSafe(format!(
+            "UPDATE studies SET summary = $4, summary_pages = $2 WHERE id = $1 AND {ENDS_AT}"
+        )));
+        let update = update.bind(id).bind(at.pages).bind(at.stamp);
+        self.write(update.bind(summary.encode_to_vec())).await.map(drop)
     }
 
     pub async fn delete(&self, name: &str) -> Result<Option<StudyId>> {
@@ -137,13 +158,23 @@ impl Store {
         )
     }
 
-    /// Some of the log, starting at page `from`, and whether there may be more.
-    pub async fn pages(&self, id: StudyId, from: i64) -> Result<(Vec<Vec<u8>>, bool)> {
-        let select =
-            query("SELECT events FROM log WHERE study = $1 AND page >= $2 ORDER BY page LIMIT $3");
-        let rows = self.read(select.bind(id).bind(from).bind(PAGES_AT_ONCE)).await?;
-        let pages = rows.iter().map(|row| row.try_get(0)).collect::<Result<_, _>>()?;
-        Ok((pages, rows.len() as i64 == PAGES_AT_ONCE))
+    /// Some of the log after `from`. `None` if the log no longer passes through that position.
+    pub async fn pages(&self, id: StudyId, from: Position) -> Result<Option<Pages>> {
+        // One statement reads the page before too, so that both come from one history.
+        let select = query(
+            "SELECT stamp, CASE WHEN page >= $2 THEN events END FROM log \
+             WHERE study = $1 AND page >= $2 - 1 ORDER BY page LIMIT $3",
+        );
+        let rows = self.read(select.bind(id).bind(from.pages).bind(PAGES_AT_ONCE)).await?;
+        let stamp = |row: Option<&AnyRow>| row.map(|row| row.try_get::<i64, _>(0)).transpose();
+        if from.pages > 0 && stamp(rows.first())? != Some(from.stamp) {
+            return Ok(None);
+        }
+        let new = rows.iter().skip(usize::from(from.pages > 0));
+        let events: Vec<_> = new.map(|row| row.try_get(1)).collect::<Result<_, _>>()?;
+        let pages = from.pages + events.len() as i64;
+        let end = Position { pages, stamp: stamp(rows.last())?.unwrap_or_default() };
+        Ok(Some(Pages { events, end, may_be_more: rows.len() as i64 == PAGES_AT_ONCE }))
     }
 
     /// `None` if the study has been deleted.
@@ -157,43 +188,31 @@ impl Store {
         }))
     }
 
-    /// Replaces the desk, unless it has changed since `version` or the log has grown past `pages`.
+    /// Replaces the desk, unless it has changed since `version` or the log does not end at `at`.
     pub async fn swap_desk(
         &self,
         id: StudyId,
-        pages: i64,
+        at: Position,
         version: i64,
         new: &StoredDesk,
     ) -> Result<bool> {
-        let swap = query(
-            "INSERT INTO desks (study, version, seats) SELECT id, $4, $5 FROM studies \
-             WHERE id = $1 AND NOT EXISTS (SELECT 1 FROM log WHERE study = $1 AND page = $2) \
-             ON CONFLICT (study) DO UPDATE SET version = $4, seats = $5 WHERE desks.version = $3 \
-             RETURNING study",
-        );
-        let swap = swap.bind(id).bind(pages).bind(version).bind(new.version);
+        let swap = query(AssertSqlSafe(format!(
+            "INSERT INTO desks (study, version, seats) SELECT id, $5, $6 FROM studies \
+             WHERE id = $1 AND {ENDS_AT} \
+             ON CONFLICT (study) DO UPDATE SET version = $5, seats = $6 WHERE desks.version = $4 \
+             RETURNING study"
+        )));
+        let swap = swap.bind(id).bind(at.pages).bind(at.stamp).bind(version).bind(new.version);
         Ok(!self.write(swap.bind(new.desk.encode_to_vec())).await?.is_empty())
     }
 
     async fn read(&self, statement: Statement) -> Result<Vec<AnyRow>> {
-        self.run(&self.pools.reads, statement).await
+        self.pools.run(&self.pools.reads, statement).await
     }
 
     /// Returns once the statement is committed and durable.
     async fn write(&self, statement: Statement) -> Result<Vec<AnyRow>> {
-        self.run(&self.pools.writes, statement).await
-    }
-
-    async fn run(&self, pool: &AnyPool, statement: Statement) -> Result<Vec<AnyRow>> {
-        let mut connection = pool.acquire().await?;
-        match tokio::time::timeout(self.timeout, statement.fetch_all(&mut *connection)).await {
-            Ok(rows) => Ok(rows?),
-            Err(_) => {
-                // The pool would wait for the reply before it reused the connection's slot.
-                drop(connection.detach());
-                Err(Error::Unavailable("the database does not answer".into()))
-            }
-        }
+        self.pools.run(&self.pools.writes, statement).await
     }
 }
 

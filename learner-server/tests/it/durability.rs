@@ -117,6 +117,17 @@ async fn an_unusable_database_is_refused_with_its_cause() {
     let _first = Process::serve(&database_in(&folder));
     assert!(refusal(&database_in(&folder)).contains("another server is using"));
 
+    // The first server makes the file that both links lead to.
+    let links = ["one.db", "other.db"].map(|name| folder.path().join(name));
+    links.iter().for_each(|link| std::os::unix::fs::symlink("linked.db", link).unwrap());
+    let _linked = Process::serve(links[0].to_str().unwrap());
+    for path in [&links[1], &folder.path().join("linked.db")] {
+        // Unlike a second server, this ends even if it is let in.
+        let mut copy = Command::new(BINARY);
+        let output = copy.args(["migrate", "--to", ":memory:", "--from"]).arg(path).output();
+        assert!(String::from_utf8(output.unwrap().stderr).unwrap().contains("another server is"));
+    }
+
     let notes = folder.path().join("notes.txt");
     std::fs::write(&notes, "These are somebody's notes.").unwrap();
     assert!(refusal(notes.to_str().unwrap()).contains("not a database"));

@@ -4,6 +4,7 @@ mod access;
 mod dispatch;
 mod durability;
 mod episodes;
+mod failover;
 mod fixture;
 mod leases;
 mod limits;

@@ -35,6 +35,33 @@ impl Postgres {
         self.control("restart");
     }
 
+    pub fn socket(&self) -> PathBuf {
+        self.folder.path().join(".s.PGSQL.5432")
+    }
+
+    /// Takes the copy that a lagging standby would have.
+    pub fn back_up(&self) {
+        let host = format!("--host={}", self.folder.path().display());
+        let flags = [&host, "--username=quintic", "--checkpoint=fast", "--no-sync"];
+        assert!(self.run_on("copy", "pg_basebackup", &flags));
+    }
+
+    /// Crashes, and comes back as the copy: read-only, unless it is `promoted`.
+    pub fn fail_over(&self, promoted: bool) {
+        self.control("stop");
+        let data = self.folder.path().join("data");
+        std::fs::remove_dir_all(&data).unwrap();
+        std::fs::rename(self.folder.path().join("copy"), &data).unwrap();
+        if !promoted {
+            std::fs::write(data.join("standby.signal"), "").unwrap();
+        }
+        self.control("start");
+    }
+
+    pub fn promote(&self) {
+        self.control("promote");
+    }
+
     fn control(&self, action: &str) {
         let options = format!("-c listen_addresses= -k {}", self.folder.path().display());
         assert!(
@@ -46,10 +73,14 @@ impl Postgres {
     }
 
     fn run(&self, program: &str, arguments: &[&str]) -> bool {
+        self.run_on("data", program, arguments)
+    }
+
+    fn run_on(&self, data: &str, program: &str, arguments: &[&str]) -> bool {
         let mut command = Command::new(binaries().join(program));
         command
             .args(arguments)
-            .arg("--pgdata=data")
+            .arg(format!("--pgdata={data}"))
             .current_dir(&self.folder)
             .stdout(Stdio::null());
         // PostgreSQL refuses to run as root.
