@@ -22,6 +22,7 @@ mod error;
 pub mod format;
 mod generate;
 pub mod limits;
+mod mealy;
 mod minimise;
 #[cfg(feature = "proto")]
 pub mod proto;

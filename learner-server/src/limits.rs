@@ -13,6 +13,10 @@ pub const MAX_DESCRIPTION_BYTES: usize = 4096;
 pub const MAX_SETTINGS_BYTES: usize = 2 << 20;
 pub const MAX_EXAMPLES: usize = 1000;
 pub const MAX_LEAD: usize = 100;
+/// The random tests of a hypothesis with runs, and again its probes.
+pub const MAX_TESTS: usize = 1_000_000;
+/// No test is longer, whatever a teacher allows. Queries extend tests, and must still be stored.
+pub const MAX_TEST_LENGTH: u32 = 4000;
 pub const MAX_AUDIT_TESTS: usize = 1_000_000;
 pub const MAX_TEACHERS: usize = 1000;
 /// The names that have answered in one study. Every `Study` message lists them.

@@ -2,7 +2,7 @@ use std::cmp::Ordering;
 
 use quintic::{Automaton, Value, proto};
 
-use crate::BoxError;
+use crate::{BlackBox, BoxError};
 
 /// Someone or something that answers a learner's questions.
 ///
@@ -22,6 +22,12 @@ pub trait Teacher: Send + 'static {
     /// A teacher who can only compare leaves this out, and teaches a study that audits itself.
     fn check(&mut self, _hypothesis: &Automaton) -> Result<Verdict, BoxError> {
         Ok(Verdict::CannotTell)
+    }
+
+    /// What answers run questions for this teacher.
+    #[doc(hidden)]
+    fn as_black_box(&mut self) -> Option<&mut BlackBox> {
+        None
     }
 }
 

@@ -1,5 +1,7 @@
 use ::quintic::{Automaton, Label, Signature, Valuation, Word};
 
+use quintic_runs::{Terms, Testing};
+
 use crate::weigh;
 
 /// Everything but the facts that decides which questions a learner asks.
@@ -23,6 +25,8 @@ pub struct Config {
     pub strategy: Strategy,
     /// Who checks hypotheses.
     pub equivalence: Equivalence,
+    /// Set while a black box teaches: the strategy then asks for runs alone, and tests with them.
+    pub testing: Option<Testing>,
     /// When to give up. Budgets only cut a run short; they never change its questions.
     pub budgets: Budgets,
     /// Seeds every random choice.
@@ -41,6 +45,8 @@ pub enum Strategy {
     Remap,
     /// Answers as evidence, not proof.
     Weigh,
+    /// An observation tree of runs.
+    Tree,
 }
 
 /// The paper's variants and ablations of Algorithm 1.
@@ -109,6 +115,9 @@ pub enum ConfigError {
     /// The other strategies need an answer about any word.
     #[error("only the weigh strategy learns from episodes; choose that one")]
     EpisodesNeedWeigh,
+    /// `tree` asks for no comparisons.
+    #[error("the tree strategy tests with runs, and has no audit; choose sift for one")]
+    TreeCannotAudit,
     /// `weigh` keeps its machines small.
     #[error(
         "weigh starts from at most {} states; choose sift, or a smaller first guess",
@@ -133,8 +142,20 @@ impl Config {
             episodes_only: false,
             strategy: Strategy::default(),
             equivalence: Equivalence::default(),
+            testing: None,
             budgets: Budgets::default(),
             seed: 0,
+        }
+    }
+
+    /// What a black box's runs must keep to.
+    pub fn terms(&self) -> Terms {
+        let signature = &self.signature;
+        Terms {
+            inputs: signature.inputs().clone(),
+            outputs: (!self.learns_outputs).then(|| signature.outputs().to_vec()),
+            valuation: signature.valuation().clone(),
+            initial_label: self.initial_label.map(|label| signature.outputs()[label].clone()),
         }
     }
 
@@ -152,6 +173,10 @@ impl Config {
             }
             Strategy::Weigh => {}
             _ if self.episodes_only => return Err(ConfigError::EpisodesNeedWeigh),
+            Strategy::Tree if self.equivalence != Equivalence::Teacher => {
+                return Err(ConfigError::TreeCannotAudit);
+            }
+            Strategy::Tree => {}
             _ if self.learns_outputs => return Err(ConfigError::OutputsNeedWeigh),
             _ => {}
         }

@@ -3,7 +3,9 @@ use std::ops::{Deref, DerefMut};
 use ::quintic::Automaton;
 
 use crate::exact::Exact;
+use crate::from_runs::FromRuns;
 use crate::rounds::Rounds;
+use crate::tree::{Runs, Tree};
 use crate::{Algorithm, Answer, Config, ConfigError, Fact, Provenance, Strategy};
 use crate::{quintic, remap, sift};
 
@@ -18,13 +20,19 @@ impl Learner {
     /// A learner that knows no facts. It does no work until it is advanced.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         config.validate()?;
-        Ok(Self(match config.strategy {
+        let runs = config.testing.map(|_| Runs::new(&config));
+        let exact = match config.strategy {
+            Strategy::Weigh => return Ok(Self(Box::new(Rounds::new(config)))),
+            Strategy::Tree => return Ok(Self(Box::new(Tree::new(config)))),
             Strategy::Sift => Exact::start(config, async |oracle| sift::learn(&oracle).await),
-            Strategy::Weigh => Box::new(Rounds::new(config)),
             Strategy::Remap => Exact::start(config, async |oracle| remap::learn(&oracle).await),
             Strategy::Quintic(options) => {
                 Exact::start(config, |oracle| async move { quintic::learn(&oracle, options).await })
             }
+        };
+        Ok(Self(match runs {
+            Some(runs) => Box::new(FromRuns::new(exact, runs)),
+            None => exact,
         }))
     }
 

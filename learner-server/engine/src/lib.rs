@@ -11,6 +11,7 @@ mod equivalence;
 mod exact;
 mod fact;
 mod facts;
+mod from_runs;
 mod imports;
 mod learner;
 mod lstar;
@@ -25,6 +26,7 @@ mod sift;
 mod solver;
 mod stop;
 mod strategy;
+mod tree;
 pub mod weigh;
 
 pub use assurance::{Assurance, Bound};

@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 
 use ::quintic::Automaton;
+use quintic_runs::Terms;
 
 use crate::weigh::{self, Brief, Demand, Evidence, Next, Round};
 use crate::{Algorithm, Answer, Assurance, Bound, Config, Equivalence, Step, Stop};
@@ -35,18 +36,20 @@ pub fn fit(
 
 impl Rounds {
     pub fn new(config: Config) -> Self {
-        let signature = &config.signature;
+        let Terms { inputs, outputs, valuation, initial_label } = config.terms();
         let brief = Brief {
-            outputs: (!config.learns_outputs).then(|| signature.outputs().to_vec()),
-            initial_label: config.initial_label.map(|label| signature.outputs()[label].clone()),
+            outputs,
+            initial_label,
             good: config.good,
             bad: config.bad,
             start_from: config.start_from,
             episodes_only: config.episodes_only,
-            asks_equivalence: config.equivalence == Equivalence::Teacher,
+            asks_equivalence: config.equivalence == Equivalence::Teacher
+                && config.testing.is_none(),
+            asks_runs: config.testing.is_some(),
             max_states: config.budgets.max_states,
             seed: config.seed,
-            ..Brief::new(signature.inputs().clone(), signature.valuation().clone())
+            ..Brief::new(inputs, valuation)
         };
         Self {
             brief,

@@ -1,3 +1,5 @@
+use quintic_runs::Fault;
+
 use crate::Fact;
 
 /// Why a strategy ended without a result.
@@ -10,6 +12,9 @@ pub enum Stop {
     /// started anew.
     #[error("{} of the answers should be asked again", .0.len())]
     Doubt(Vec<Fact>),
+    /// Runs that no deterministic black box can have given.
+    #[error("{0}")]
+    Runs(Box<Fault>),
     /// The facts call for more states than allowed.
     #[error("the budget of states is spent")]
     StateBudget,

@@ -3,7 +3,7 @@
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use ::quintic::Automaton;
+use ::quintic::{Automaton, Word};
 
 use crate::weigh::{Demand, Episode, Round, Vote};
 use crate::{Assurance, Fact, Interrupt, Metrics, Pair, Stop};
@@ -43,7 +43,7 @@ pub enum Answer {
     Reopened(Pair),
     /// One vote, for a strategy that weighs votes in place of taking their verdicts as facts.
     Vote(Vote),
-    /// A run that really happened, for such a strategy too.
+    /// A run that really happened.
     Episode(Arc<Episode>),
 }
 
@@ -65,6 +65,8 @@ pub enum Step {
     Compare(Vec<Pair>),
     /// The acceptance of this minimal hypothesis, or a fact that it gets wrong.
     Check(Automaton),
+    /// One more run of each of these distinct words, in any order.
+    Run(Vec<Word>),
     /// What the round says, with an assurance if it is learned. More evidence is welcome at any time.
     Round(Box<Round>, Option<Assurance>),
     /// Nothing more.

@@ -33,7 +33,8 @@ impl Args {
         options.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, self.port.unwrap_or(0)));
         let server = Server::start(options).await?;
         let mut client = Connection::new([server.url()]).client().await?;
-        let request = CreateStudyRequest { name: NAME.into(), settings: Some(settings()) };
+        let request =
+            CreateStudyRequest { name: NAME.into(), settings: Some(settings()), black_box: false };
         client.create_study(request).await?;
         drop(client);
 

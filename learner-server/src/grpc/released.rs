@@ -1,11 +1,11 @@
-//! What the Rust client of version 0.1 is told of `weigh` studies, which it could not read as they are.
+//! What the Rust client of version 0.1 is told of `weigh` and `tree` studies, which it could not read.
 //!
 //! It has no user agent of its own, so it is known by tonic's. Any other caller sees a study whole.
 
 use quintic::proto::answer_record::Kind;
 use quintic::proto::teach_response::Kind as Response;
 use quintic::proto::{ListAnswersResponse, Strategy, Study, TeachResponse};
-use quintic_teacher::cli::usual_outputs;
+use quintic_teacher::cli::runs::usual_outputs;
 use tonic::metadata::MetadataMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Audience {
     /// Its JSON fails on a strategy that it has no name for.
     pub fn study(self, study: &mut Study) {
         if let (Self::ReleasedRust, Some(settings)) = (self, &mut study.settings)
-            && settings.strategy() == Strategy::Weigh
+            && matches!(settings.strategy(), Strategy::Weigh | Strategy::Tree)
         {
             settings.set_strategy(Strategy::Unspecified);
         }

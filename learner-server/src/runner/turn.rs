@@ -1,5 +1,6 @@
 //! One turn of a runner: catch up, store, deal, tell.
 
+use prost::Message;
 use quintic::proto::teach_response::Kind;
 use quintic::proto::{Acknowledgement, Answer, AnswerStatus, StudyState, answer};
 use rustc_hash::FxHashSet;
@@ -43,7 +44,10 @@ impl Runner {
                     self.deal().await?;
                     // Dealing may have left a newcomer without a question.
                     self.think();
-                    if self.view == View::Current { Stage::Tell } else { Stage::CatchUp }
+                    // Or the newcomer may call for another kind of question.
+                    let is_settled =
+                        self.view == View::Current && self.study.own_events().is_empty();
+                    if is_settled { Stage::Tell } else { Stage::CatchUp }
                 }
                 Stage::Tell if self.teachers.tell(&mut self.study) => Stage::CatchUp,
                 Stage::Tell => break,
@@ -131,7 +135,7 @@ impl Runner {
     }
 
     async fn store_own_events(&mut self) -> Result<Stage> {
-        let events = self.study.learning.own_events().to_vec();
+        let events = self.study.own_events();
         match events.first() {
             None => return Ok(Stage::Edit),
             Some(Event::Reopen(_)) => {
@@ -170,7 +174,8 @@ impl Runner {
             (Vec::new(), Vec::new(), FxHashSet::default());
         for submission in &self.answers {
             // Exact arithmetic on a long word or a large number can take seconds.
-            let heavy = matches!(submission.answer.kind, Some(answer::Kind::Counterexample(_)));
+            let heavy = matches!(submission.answer.kind, Some(answer::Kind::Counterexample(_)))
+                || submission.answer.encoded_len() > LIGHT_BYTES;
             let judge = || self.study.judge(&submission.teacher, &submission.answer, now);
             match off_worker(heavy, judge) {
                 Judgement::Store(question, event) if questions.insert(question) => {

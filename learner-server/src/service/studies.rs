@@ -34,7 +34,11 @@ impl Service {
     ) -> Result<proto::CreateStudyResponse> {
         caller.require_admin()?;
         check_name("study", &request.name)?;
-        let settings = Settings::new(request.settings.unwrap_or_default())?;
+        let requested = request.settings.unwrap_or_default();
+        let settings = match request.black_box {
+            true => Settings::for_black_box(requested.clone())?,
+            false => Settings::new(requested.clone())?,
+        };
         within("bytes of settings", settings.message.encoded_len(), MAX_SETTINGS_BYTES)?;
         let row = StudyRow {
             id: rand::random_range(1..=i64::MAX),
@@ -53,7 +57,11 @@ impl Service {
             tracing::info!(study = row.name, "created a study");
         }
         let study = describe(&runner::open(&self.registry, id)?, caller.token).await?;
-        match study.settings.as_ref().and_then(|stored| settings.difference(stored)) {
+        // A black box also teaches the study that its settings would make for any other teacher.
+        let is_usual =
+            |stored| Settings::new(requested).is_ok_and(|it| it.difference(stored).is_none());
+        let stored = study.settings.as_ref();
+        match stored.and_then(|stored| settings.difference(stored).filter(|_| !is_usual(stored))) {
             Some(setting) => Err(Error::AlreadyExists(format!(
                 "a study named {:?} exists, and differs in its {setting}; choose another name",
                 row.name

@@ -1,15 +1,17 @@
 //! What a study tells of itself.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use prost::Message;
 use quintic::format::count;
 use quintic::proto::{self, AssuranceMethod, StudyState};
+use quintic_runs::Cause;
 use quintic_teacher::cli::report;
 
 use super::Study;
 use super::learning::Phase;
-use super::log::{Agreement, Progress};
+use super::log::{Agreement, Claim, Progress};
 use crate::clock;
 
 /// A page of answers ends once it is this large, to stay under stock clients' limit of 4 MiB.
@@ -24,7 +26,7 @@ impl Study {
             Phase::Asking if self.dispatch.is_blocked(&self.log) => StudyState::Blocked,
             Phase::Asking | Phase::AwaitingEpisodes => StudyState::Waiting,
             Phase::Learned => StudyState::Learned,
-            Phase::Contradictory(_) => StudyState::Contradictory,
+            Phase::Contradictory(_) | Phase::Inconsistent(_) => StudyState::Contradictory,
             Phase::BudgetSpent(_) | Phase::Undecided => StudyState::BudgetSpent,
             Phase::Cancelled => StudyState::Cancelled,
             Phase::Failed(_) => StudyState::Failed,
@@ -50,6 +52,7 @@ impl Study {
             automaton: self.learning.findings().automaton.clone(),
             account: self.learning.findings().account.clone(),
             conflict: self.conflict(),
+            nondeterminism: self.nondeterminism(),
             ..self.summary()
         }
     }
@@ -141,6 +144,9 @@ impl Study {
                  again; retract a wrong answer to go on",
                 count(questions.len(), "question"),
             ),
+            Phase::Inconsistent(fault) => {
+                format!("{fault}; retract the runs that are wrong, or start a new study")
+            }
             Phase::BudgetSpent(which) => format!("{which}; raise it to go on"),
             Phase::Cancelled => "cancelled on request".into(),
             Phase::Failed(fault) => format!("a fault in the server stopped the study: {fault}"),
@@ -154,6 +160,7 @@ impl Study {
             equivalence_queries: cost.equivalence_queries,
             answers: self.log.answers() - cost.episodes - cost.retracted_episodes,
             episodes: cost.episodes,
+            runs: cost.runs,
             imported_answers: cost.imported_answers,
             open_questions: self.dispatch.open(&self.log) as u32,
             mean_word_length: cost.letters as f64 / f64::from(cost.preference_queries.max(1)) / 2.0,
@@ -195,9 +202,24 @@ impl Study {
         teachers.into_iter().map(report).collect()
     }
 
+    fn nondeterminism(&self) -> Option<proto::Nondeterminism> {
+        let Phase::Inconsistent(fault) = self.learning.phase() else { return None };
+        let Cause::Nondeterminism { first, second } = fault.cause.clone() else { return None };
+        let word = Some(proto::Word { symbols: fault.word.clone() });
+        Some(proto::Nondeterminism { word, first, second })
+    }
+
     /// Every standing answer that backs a verdict in the conflict.
     fn conflict(&self) -> Vec<proto::AnswerRecord> {
-        let Phase::Contradictory(questions) = self.learning.phase() else { return Vec::new() };
+        let questions = match self.learning.phase() {
+            Phase::Contradictory(questions) => questions,
+            Phase::Inconsistent(fault) => {
+                let is_at_fault = |claim: &Claim| matches!(claim, Claim::Episode(it) if fault.runs.iter().any(|run| Arc::ptr_eq(run, &it.run)));
+                let votes = self.log.votes().filter(|(_, vote)| is_at_fault(&vote.claim));
+                return votes.map(|vote| self.log.record(vote)).collect();
+            }
+            _ => return Vec::new(),
+        };
         let mut records = Vec::new();
         for &question in questions {
             let verdict = self.log.verdict(question).map(|vote| &vote.claim);
@@ -225,7 +247,7 @@ fn passed(assurance: &proto::Assurance, account: Option<&proto::Account>) -> Str
             None => "the automaton was checked in a way that gives no bound on its error".into(),
         },
         (AssuranceMethod::Sampling, _) => {
-            format!("the automaton passed a teacher's {}", tests("random test"))
+            format!("the automaton passed {}", tests("random test"))
         }
         (AssuranceMethod::Audit, _) => {
             let (tests, longest) = (tests("comparison"), assurance.longest_word);

@@ -54,7 +54,7 @@ impl Study {
         if asked.kind() == QuestionKind::Equivalence && self.access.hides_results_from(from.token) {
             return stale(NOT_ASKED);
         }
-        let claim = match Claim::from_answer(asked, kind) {
+        let claim = match Claim::from_answer(asked, kind, &self.settings.config) {
             Ok(claim) => claim,
             Err(error) => return rejected(&error.to_string()),
         };

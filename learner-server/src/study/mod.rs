@@ -11,11 +11,13 @@ mod question;
 mod settings;
 #[cfg(test)]
 mod simulation;
+mod testing;
 #[cfg(test)]
 mod tests;
 mod view;
 
 use quintic::proto;
+use quintic_teacher::cli::runs::read_testing;
 
 use self::access::Access;
 pub use self::access::{ADMIN, Teacher, TokenId};
@@ -38,7 +40,7 @@ use crate::limits::{MAX_NAMES, too_many_names};
 ///
 /// 1. [`Self::poll_job`]: run it anywhere, and pass the result to [`Self::handle_thought`]. A new
 ///    job replaces the one before, whose result must then be dropped.
-/// 2. [`Learning::own_events`], [`Self::judge`] and the edits: store the events, then apply them.
+/// 2. [`Self::own_events`], [`Self::judge`] and the edits: store the events, then apply them.
 /// 3. [`Self::deal`]: lease the questions out.
 pub struct Study {
     pub name: String,
@@ -103,6 +105,12 @@ impl Study {
                 self.learning.restart();
                 return Ok(());
             }
+            Event::Testing(terms) => {
+                self.settings.config.testing = (terms.tests > 0).then(|| read_testing(terms));
+                self.learning.restart();
+                self.dispatch.withdraw();
+                return Ok(());
+            }
             Event::Cancelled(findings) => return self.end(Phase::Cancelled, findings),
             Event::Invite(invitation) => {
                 self.access.invite(invitation);
@@ -122,6 +130,14 @@ impl Study {
             self.learning.wake();
         }
         Ok(())
+    }
+
+    /// What the study itself needs stored before it can go on.
+    pub fn own_events(&self) -> Vec<Event> {
+        match self.learning.own_events() {
+            [] => Vec::from_iter(self.testing_change()),
+            events => events.to_vec(),
+        }
     }
 
     pub fn poll_job(&mut self) -> Option<Job> {

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 pub enum Question {
     Compare(Pair, Sides),
     Check(Automaton),
+    Run(Word),
 }
 
 /// Which way round a teacher sees a pair.
@@ -52,13 +53,14 @@ impl Question {
             question::Kind::Equivalence(check) => {
                 Ok(Self::Check(read_automaton(&check.hypothesis)?))
             }
+            question::Kind::Run(run) => Ok(Self::Run(read_word(inputs, &run.word)?)),
         }
     }
 
     pub fn sides(&self) -> Sides {
         match self {
             Self::Compare(_, sides) => *sides,
-            Self::Check(_) => Sides::Sorted,
+            Self::Check(_) | Self::Run(_) => Sides::Sorted,
         }
     }
 
@@ -66,6 +68,7 @@ impl Question {
         match self {
             Self::Compare(..) => QuestionKind::Preference,
             Self::Check(_) => QuestionKind::Equivalence,
+            Self::Run(_) => QuestionKind::Run,
         }
     }
 
@@ -73,6 +76,7 @@ impl Question {
         match self {
             Self::Compare(pair, _) => QuestionId::of_pair(pair, inputs),
             Self::Check(hypothesis) => QuestionId::of_hypothesis(hypothesis),
+            Self::Run(word) => QuestionId::of_words(&[word], inputs),
         }
     }
 
@@ -85,6 +89,9 @@ impl Question {
             Self::Check(hypothesis) => question::Kind::Equivalence(proto::EquivalenceQuestion {
                 hypothesis: Some(hypothesis.into()),
             }),
+            Self::Run(word) => {
+                question::Kind::Run(proto::RunQuestion { word: spell(inputs, word) })
+            }
         }
     }
 }
@@ -125,8 +132,12 @@ pub struct QuestionId {
 
 impl QuestionId {
     pub fn of_pair(pair: &Pair, inputs: &Alphabet) -> Self {
+        Self::of_words(&[pair.left(), pair.right()], inputs)
+    }
+
+    fn of_words(words: &[&[Letter]], inputs: &Alphabet) -> Self {
         let mut content = Vec::new();
-        for word in [pair.left(), pair.right()] {
+        for &word in words {
             for &letter in word {
                 content.extend(inputs.names()[usize::from(letter)].as_bytes());
                 // Neither separator occurs in UTF-8.

@@ -53,6 +53,7 @@ pub async fn create(visit: Visit, Form(form): Form<NewStudy>) -> Reply {
     let visit = Visit { study: form.name.trim().into(), ..visit };
     let created: Reply<_> = async {
         let request = proto::CreateStudyRequest {
+            black_box: false,
             name: visit.study.clone(),
             settings: Some(form.settings()?),
         };

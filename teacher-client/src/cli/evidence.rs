@@ -76,7 +76,11 @@ pub struct NewStudy {
 impl NewStudy {
     /// Repeating this is harmless. Returns the study as it was before its records were added.
     pub async fn create(self, client: &mut Client, name: &str) -> anyhow::Result<Option<Study>> {
-        let request = CreateStudyRequest { name: name.into(), settings: Some(self.settings) };
+        let request = CreateStudyRequest {
+            name: name.into(),
+            settings: Some(self.settings),
+            ..Default::default()
+        };
         let study = client.create_study(request).await.map_err(Error::from)?.into_inner().study;
         if !self.records.is_empty() {
             let uploaded = upload(client, name, self.records).await;

@@ -12,6 +12,7 @@ mod outcome;
 pub mod people;
 pub mod progress;
 pub mod report;
+pub mod runs;
 pub mod sheets;
 mod signature;
 mod simulation;
@@ -31,8 +32,6 @@ pub use signature::SignatureFlags;
 pub use simulation::{Counterexamples, FeedbackKind, FlawFlags, SimulationFlags};
 pub use study::{BudgetFlags, Equivalence, Objective, Strategy, StudyFlags};
 pub use target::{ReadFlags, ValuationFlags, ValuationKind};
-
-pub use crate::black_box::usual_outputs;
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {

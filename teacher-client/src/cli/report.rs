@@ -31,8 +31,11 @@ pub fn describe(study: &Study) -> anyhow::Result<String> {
     }
 
     let stats = study.stats.unwrap_or_default();
-    write!(text, "Cost      {}; {}", questions(study), count(stats.answers as usize, "answer"))?;
-    if stats.episodes > 0 {
+    write!(text, "Cost      {}", questions(study))?;
+    if stats.answers > 0 || stats.runs == 0 {
+        write!(text, "; {}", count(stats.answers as usize, "answer"))?;
+    }
+    if stats.episodes > stats.runs {
         write!(text, "; {}", count(stats.episodes as usize, "episode"))?;
     }
     writeln!(text)?;
@@ -44,7 +47,7 @@ pub fn describe(study: &Study) -> anyhow::Result<String> {
         writeln!(text, "Left      very roughly {}", count(left as usize, "more answer"))?;
     }
     // Nobody checks the only teacher of a strategy that takes answers as proof.
-    if study.account.is_some() || study.teachers.len() > 1 {
+    if study.account.is_some() || (study.teachers.len() > 1 && stats.answers > 0) {
         text += &people::lines(&study.teachers);
     }
     Ok(text)
@@ -69,7 +72,12 @@ fn questions(study: &Study) -> String {
     let stats = study.stats.unwrap_or_default();
     let (preference, equivalence) = (stats.preference_queries, stats.equivalence_queries);
     let noun = if equivalence == 1 { "query" } else { "queries" };
-    format!("{preference} preference and {equivalence} equivalence {noun}")
+    let queries = format!("{preference} preference and {equivalence} equivalence {noun}");
+    match (count(stats.runs as usize, "run"), stats.runs, preference + equivalence) {
+        (_, 0, _) => queries,
+        (runs, _, 0) => runs,
+        (runs, ..) => format!("{runs}, {queries}"),
+    }
 }
 
 /// Who said what, with the id that `retract` takes.

@@ -11,7 +11,7 @@ pub struct SignatureFlags {
     /// The input symbols [default: the events of the episodes]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     inputs: Vec<String>,
-    /// The numbers that a step may pay. Left out, weigh learns them too
+    /// The numbers that a step may pay. Left out, weigh and tree learn them too
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     #[arg(value_parser = parse_value, allow_hyphen_values = true)]
     outputs: Vec<Value>,

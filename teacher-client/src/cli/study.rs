@@ -14,6 +14,7 @@ pub enum Strategy {
     Quintic = proto::Strategy::Quintic as isize,
     Remap = proto::Strategy::Remap as isize,
     Weigh = proto::Strategy::Weigh as isize,
+    Tree = proto::Strategy::Tree as isize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -58,7 +59,7 @@ pub struct StudyFlags {
     #[command(flatten)]
     pub valuation: ValuationFlags,
     /// The learning algorithm [default: sift; quintic with one of the next three flags; weigh with
-    /// --episodes or no outputs]
+    /// --episodes or no outputs; tree for a program that runs words]
     #[arg(long)]
     pub strategy: Option<Strategy>,
     /// What quintic's MaxSMT maximises [default: ve]
@@ -168,7 +169,7 @@ impl StudyFlags {
         self.objective.is_some() || self.no_ids || self.no_cex_expansion
     }
 
-    fn chosen_strategy(&self) -> Option<Strategy> {
+    pub fn chosen_strategy(&self) -> Option<Strategy> {
         let weighs = self.evidence.episodes.is_some().then_some(Strategy::Weigh);
         self.strategy.or(weighs).or(self.tunes_quintic().then_some(Strategy::Quintic))
     }

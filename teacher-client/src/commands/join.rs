@@ -11,7 +11,7 @@ use quintic::Automaton;
 use quintic::proto::{QuestionKind, StudySettings};
 use quintic_teacher::cli::progress::Progress;
 use quintic_teacher::cli::{ConnectionFlags, NewStudy, OutcomeFlags, StudyFlags};
-use quintic_teacher::{BoxError, Session, Teacher, Verdict};
+use quintic_teacher::{BlackBox, BoxError, Session, Teacher, Verdict};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Joining")]
@@ -46,6 +46,7 @@ pub struct JoinFlags {
 pub enum Kind {
     Preference,
     Equivalence,
+    Run,
 }
 
 impl JoinFlags {
@@ -76,6 +77,7 @@ impl JoinFlags {
         session = match self.kinds[..] {
             [Kind::Preference] => session.only(QuestionKind::Preference),
             [Kind::Equivalence] => session.only(QuestionKind::Equivalence),
+            [Kind::Run] => session.only(QuestionKind::Run),
             _ => session,
         };
         if let Some(seconds) = self.hold_seconds {
@@ -113,6 +115,10 @@ impl<T: Teacher> Teacher for Flagged<T> {
 
     fn check(&mut self, hypothesis: &Automaton) -> Result<Verdict, BoxError> {
         self.teacher.check(hypothesis)
+    }
+
+    fn as_black_box(&mut self) -> Option<&mut BlackBox> {
+        self.teacher.as_black_box()
     }
 }
 

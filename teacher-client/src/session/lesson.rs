@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use quintic::proto::teach_request::Kind as Request;
 use quintic::proto::teach_response::Kind as Response;
-use quintic::proto::{Answer, Leases, Study};
+use quintic::proto::{Answer, Leases, QuestionKind, Strategy, Study, StudyState};
 use tokio::time::{Instant, sleep_until};
 use tonic::Code;
 
@@ -10,7 +10,7 @@ use super::Session;
 use super::link::Link;
 use super::pending::Pending;
 use super::retry::Retry;
-use super::worker::Worker;
+use super::worker::{CANNOT_RUN, Worker};
 use crate::connection::Server;
 use crate::error::TRY_TLS;
 use crate::{Error, Teacher};
@@ -47,7 +47,13 @@ struct Lesson {
 }
 
 impl Lesson {
-    fn new(session: Session, teacher: impl Teacher) -> Result<Self, Error> {
+    fn new(mut session: Session, mut teacher: impl Teacher) -> Result<Self, Error> {
+        let runs = vec![QuestionKind::Run.into()];
+        if let Some(black_box) = teacher.as_black_box()
+            && (session.join.kinds.is_empty() || session.join.kinds == runs)
+        {
+            (session.join.kinds, session.join.testing) = (runs, Some(black_box.testing()));
+        }
         let worker = Worker::spawn(teacher)?;
         Ok(Self {
             session,
@@ -156,7 +162,15 @@ impl Lesson {
             Some(_) => {}
             None => {
                 self.joined = Some(link.study.create_time.clone());
-                self.worker.begin(link.study.settings.clone().unwrap_or_default()).await?;
+                let settings = link.study.settings.clone().unwrap_or_default();
+                let is_open = link.study.state() != StudyState::Learned;
+                if is_open
+                    && settings.strategy() == Strategy::Tree
+                    && self.session.join.testing.is_none()
+                {
+                    return Err(Error::Configuration(CANNOT_RUN.into()));
+                }
+                self.worker.begin(settings).await?;
             }
         }
         Ok(link)

@@ -37,7 +37,7 @@ impl Link {
             let mut client = server.dial().await?;
             match (Self::join(client.clone(), join).await, settings) {
                 (Err(error), Some(settings)) if error.code() == Some(Code::NotFound) => {
-                    create(&mut client, &join.study, settings).await?;
+                    create(&mut client, join, settings).await?;
                     Self::join(client, join).await
                 }
                 (joined, _) => joined,
@@ -82,8 +82,9 @@ impl Link {
     }
 }
 
-async fn create(client: &mut Client, name: &str, settings: &StudySettings) -> Result<(), Error> {
-    let request = CreateStudyRequest { name: name.to_owned(), settings: Some(settings.clone()) };
+async fn create(client: &mut Client, join: &Join, settings: &StudySettings) -> Result<(), Error> {
+    let (name, black_box) = (join.study.clone(), join.testing.is_some());
+    let request = CreateStudyRequest { name, settings: Some(settings.clone()), black_box };
     match client.create_study(request).await {
         // Another teacher may have been quicker, and `Teacher::begin` judges its settings.
         Err(status) if status.code() != Code::AlreadyExists => Err(status.into()),

@@ -15,6 +15,9 @@ use crate::{Error, Teacher, Verdict};
 /// How long a teacher gets to tidy up. A person in mid-question would never return.
 const STOP_TIMEOUT: Duration = Duration::from_secs(1);
 
+pub(super) const CANNOT_RUN: &str = "the study asks run questions, which only a black box answers; \
+    teach it with `exec`, or choose another strategy than tree";
+
 /// The questions that the teacher has not started on. They can still be taken back.
 #[derive(Default)]
 pub(super) struct Queue {
@@ -139,6 +142,12 @@ fn ask(teacher: &mut impl Teacher, kind: Option<question::Kind>) -> Result<answe
             let hypothesis = Automaton::try_from(&question.hypothesis.unwrap_or_default())
                 .map_err(|error| Error::Protocol(format!("its hypothesis is invalid: {error}")))?;
             teacher.check(&hypothesis).map(verdict).map_err(Error::Teacher)
+        }
+        Some(question::Kind::Run(question)) => {
+            let black_box =
+                teacher.as_black_box().ok_or_else(|| Error::Configuration(CANNOT_RUN.into()))?;
+            let episode = black_box.run(&question.word.unwrap_or_default().symbols);
+            episode.map(answer::Kind::Episode).map_err(Error::Teacher)
         }
         // A kind of question that is newer than this client.
         None => Ok(preference(None)),

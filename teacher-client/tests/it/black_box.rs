@@ -94,18 +94,24 @@ fn neither_a_word_nor_its_prefix_is_run_again() {
 }
 
 #[test]
+fn a_short_list_of_rewards_ends_the_episode() {
+    let mut teacher = scripted(Valuation::Sum, vec![rewards(&["1"])]);
+    assert_eq!(teacher.compare(&word("aa"), &word("abb")).unwrap(), Some(Ordering::Equal));
+}
+
+#[test]
 fn results_that_cannot_be_right_are_named() {
-    let discounted = Valuation::DiscountedSum(value("1/2"));
+    let discounted = Valuation::DiscountedSum(value("1e-20"));
     for (valuation, results, complaint) in [
         (Valuation::Sum, vec![rewards(&["0", "0.51"])], "0.51 is not within 0.000001"),
-        (Valuation::Sum, vec![rewards(&["0"])], "got 1 rewards"),
+        (Valuation::Sum, vec![rewards(&["0", "0", "0"])], "got 3 rewards"),
         (
             Valuation::Sum,
             vec![rewards(&["0", "1"]), rewards(&["1", "1"])],
             "[0] in an earlier run and [1]",
         ),
         (Valuation::Sum, vec![Rollout::RoundedTotal(value("0.7"))], "0.7 is no sum"),
-        (discounted, vec![Rollout::RoundedTotal(value("0.5"))], "give each step's reward"),
+        (discounted, vec![Rollout::RoundedTotal(value("0.5")); 6], "give each step's reward"),
     ] {
         let error = scripted(valuation, results).compare(&word("aa"), &word("ab")).unwrap_err();
         assert!(error.to_string().contains(complaint), "{error}");

@@ -37,8 +37,9 @@ def test_the_example_robot(quintic, root, robot):
     study = study.json()
     assert machine(study["automaton"]) == quintic.minimal(robot)
     assert study["assurance"]["method"] == "ASSURANCE_METHOD_SAMPLING"
-    assert study["assurance"]["tests"] == 1000
-    assert "by a teacher's sampling" in quintic.admin("show", "study").ends().out
+    assert study["assurance"]["tests"] == 3000
+    assert study["settings"]["strategy"] == "STRATEGY_TREE"
+    assert "by sampling" in quintic.admin("show", "study").ends().out
 
 
 def test_rounded_totals_snap(program):

@@ -15,7 +15,10 @@ def test_the_protocol_has_only_grown(release, root):
 
 def test_the_command_lines_have_only_grown(release, server_binary, teacher_binary):
     current = interfaces.command_line(server_binary) | interfaces.command_line(teacher_binary)
-    assert interfaces.breaks(interfaces.read(release.text("flags.tsv")), current) == []
+    # 0.1 had one default here and another in Python. The one tester has the stricter.
+    raised = ["quintic-teacher exec --tests has lost: default: 1000"]
+    assert interfaces.breaks(interfaces.read(release.text("flags.tsv")), current) == raised
+    assert "default: 3000" in current["quintic-teacher exec --tests"]
 
 
 def test_the_python_package_has_only_grown(release):

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use ::quintic::{Automaton, Label, Letter, Signature, State, Word};
-use rustc_hash::{FxHashMap, FxHashSet};
+use ::quintic::{Automaton, Label, Letter, Signature, Word};
+use rustc_hash::FxHashSet;
 
 use crate::Stop;
 
@@ -169,20 +169,12 @@ impl Machine {
 
     /// The Moore form: a state for each label with which a state is entered.
     pub fn to_automaton(&self, signature: &Signature, labels: &[Label]) -> Result<Automaton, Stop> {
-        let mut arrivals = vec![(0, labels[START])];
-        let mut numbers = FxHashMap::from_iter([(arrivals[0], 0)]);
-        let mut states = Vec::new();
-        while let Some(&(state, label)) = arrivals.get(states.len()) {
-            let next = self.edges_from(state).map(|edge| {
-                let arrival = (self.targets[edge].unwrap_or(state), labels[edge]);
-                *numbers.entry(arrival).or_insert_with(|| {
-                    arrivals.push(arrival);
-                    arrivals.len() - 1
-                })
-            });
-            states.push(State::new(label, next.collect()));
-        }
+        let step = |state, letter: Letter| {
+            let edge = self.edges_from(state).start + usize::from(letter);
+            (self.targets[edge].unwrap_or(state), labels[edge])
+        };
         // Only the limit on states can fail.
-        Automaton::new(signature.clone(), 0, states).map_err(|_| Stop::StateBudget)
+        Automaton::from_mealy(signature.clone(), (0, labels[START]), step)
+            .map_err(|_| Stop::StateBudget)
     }
 }

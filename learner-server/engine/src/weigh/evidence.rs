@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use ::quintic::{Alphabet, Automaton, Valuation, Value, Word};
 
+pub use quintic_runs::Run as Episode;
+
 use crate::Fact;
 
 /// What is known before any evidence.
@@ -28,6 +30,8 @@ pub struct Brief {
     pub episodes_only: bool,
     /// Whether a teacher's acceptance takes the place of the closing check.
     pub asks_equivalence: bool,
+    /// Whether to ask for runs in place of comparisons.
+    pub asks_runs: bool,
     /// The most states in a hypothesis.
     pub max_states: usize,
     /// Seeds every random choice.
@@ -47,6 +51,7 @@ impl Brief {
             start_from: None,
             episodes_only: false,
             asks_equivalence: false,
+            asks_runs: false,
             max_states: usize::MAX,
             seed: 0,
         }
@@ -79,21 +84,4 @@ pub struct Vote {
     pub right: Word,
     /// How left compares with right, unless the teacher cannot tell.
     pub order: Option<Ordering>,
-}
-
-/// A run that really happened.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Episode {
-    /// What happened.
-    pub events: Word,
-    /// What each event paid.
-    pub rewards: Option<Vec<Value>>,
-    /// The value of the whole word.
-    pub total: Option<Value>,
-}
-
-impl Episode {
-    pub(super) fn is_measured(&self) -> bool {
-        self.rewards.is_some() || self.total.is_some()
-    }
 }

@@ -42,6 +42,8 @@ pub enum Next {
     /// One more vote on each of these, best first, with the sides in this order. There are none if
     /// only the questions that are held are left.
     Compare(Vec<(Word, Word)>),
+    /// One more run of each of these distinct words, best first.
+    Run(Vec<Word>),
     /// A teacher's verdict on the automaton.
     Check,
     /// Nothing: the automaton is the result.
@@ -98,6 +100,12 @@ pub fn think(
         check,
     };
     let next = match doubt {
+        _ if brief.asks_runs => {
+            let mut word = || (0..8).map(|_| rng.random_range(brief.inputs.letters())).collect();
+            let words: std::collections::BTreeSet<Word> =
+                (0..demand.wanted).map(|_| word()).collect();
+            Next::Run(words.into_iter().collect())
+        }
         None => Next::Learned,
         Some(_) if questions.is_empty() && demand.held.is_empty() => Next::Undecided,
         Some(_) => Next::Compare(questions),

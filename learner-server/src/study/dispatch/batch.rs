@@ -63,7 +63,7 @@ impl Batch {
         let item = &mut self.items[place];
         let needed = match item.question {
             Question::Compare(..) => log.votes_needed(id),
-            Question::Check(_) => log.votes_needed(id).min(1),
+            Question::Check(_) | Question::Run(_) => log.votes_needed(id).min(1),
         };
         let before = std::mem::replace(&mut item.votes_needed, needed);
         self.votes_needed = self.votes_needed + needed as usize - before as usize;

@@ -6,10 +6,11 @@ use std::collections::BTreeSet;
 
 use prost::Message;
 use quintic::proto::{self, QuestionKind};
+use quintic_teacher::cli::runs::{read_testing, testing_message};
 
 use crate::clock::Millis;
 use crate::error::{Error, Result};
-use crate::limits::{MAX_CAPACITY, MAX_LEASE_MS, MIN_LEASE_MS, within};
+use crate::limits::{MAX_CAPACITY, MAX_LEASE_MS, MAX_TEST_LENGTH, MAX_TESTS, MIN_LEASE_MS, within};
 use crate::study::access::{Access, Teacher, TokenId};
 use crate::study::question::{LeaseId, QuestionId, parse_lease};
 use crate::study::settings::{known, or_if_zero};
@@ -60,6 +61,9 @@ pub struct Seat {
     /// When a unary teacher who holds nothing counts as gone.
     #[prost(uint64, optional, tag = "11")]
     pub expires: Option<Millis>,
+    /// Set if it takes run questions: its terms for tests, with the defaults filled in.
+    #[prost(message, optional, tag = "12")]
+    pub testing: Option<proto::Testing>,
     #[prost(fixed64, tag = "30")]
     pub token: TokenId,
     /// An equivalence question would show it the hypothesis.
@@ -95,6 +99,7 @@ impl Desk {
         let present = &mut self.seats[index];
         (present.kinds, present.capacity, present.lease_ms) =
             (seat.kinds.clone(), seat.capacity, seat.lease_ms);
+        present.testing = seat.testing;
         present
     }
 
@@ -179,11 +184,16 @@ impl Seat {
             // A replica of version 0.1 would read only the last.
             kinds.clear();
         }
+        let testing = testing_message(read_testing(join.testing.unwrap_or_default()));
+        within("tests", testing.tests.max(testing.probes) as usize, MAX_TESTS)?;
+        let testing =
+            proto::Testing { max_length: testing.max_length.min(MAX_TEST_LENGTH), ..testing };
         let identity = [&teacher.token.to_be_bytes(), teacher.name.as_bytes()].concat();
         Ok(Self {
             id: QuestionId::of(&identity).short(),
             teacher: teacher.name.to_string(),
             token: teacher.token,
+            testing: kinds.contains(&QuestionKind::Run.into()).then_some(testing),
             kinds,
             capacity: join.capacity.max(1),
             lease_ms,

@@ -61,8 +61,9 @@ impl Dispatch {
                 batch.open > 0 && batch.place(change.question).is_some()
             }
             Questions::Offers(offers) => {
-                offers.follow(change.question, matches!(change.effect, Effect::Withdrawn));
-                false
+                let is_retracted = matches!(change.effect, Effect::Withdrawn);
+                offers.follow(change.question, is_retracted);
+                !is_retracted && offers.awaits_runs(change.question, &self.desk, log)
             }
         }
     }

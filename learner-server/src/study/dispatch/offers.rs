@@ -12,6 +12,8 @@ use crate::study::question::{Question, QuestionId};
 
 /// How many questions a round offers beyond one a seat, so that newcomers need not wait.
 const SPARE: usize = 2;
+/// How many runs a round offers at least.
+const LEAST_RUNS: usize = 16;
 
 pub struct Offers {
     pub max_questions: u32,
@@ -83,13 +85,24 @@ impl Offers {
     pub fn demand(&self, desk: &Desk, log: &Log) -> Demand {
         let mut held = self.held(desk, log);
         held.retain(|id| self.questions[id].kind() == QuestionKind::Preference);
-        Demand { held, wanted: (desk.seats.len().max(1) + SPARE) as u32 }
+        let runners = desk.seats.iter().filter(|seat| seat.takes(QuestionKind::Run)).count();
+        let wanted = match runners {
+            0 => desk.seats.len().max(1) + SPARE,
+            _ => LEAST_RUNS.max(2 * runners),
+        };
+        Demand { held, wanted: wanted as u32 }
+    }
+
+    /// Whether a question was a run, and others are still to be made. One run is not worth a round.
+    pub fn awaits_runs(&self, answered: QuestionId, desk: &Desk, log: &Log) -> bool {
+        let is_run = |id| matches!(self.question(id), Some(Question::Run(_)));
+        is_run(answered) && self.open(desk, log).into_iter().any(is_run)
     }
 
     pub fn in_words(&self, demand: &Demand) -> weigh::Demand {
         let words = |id| match &self.questions[id] {
             Question::Compare(pair, sides) => Some(sides.show(pair)),
-            Question::Check(_) => None,
+            Question::Check(_) | Question::Run(_) => None,
         };
         let held = demand.held.iter().filter_map(words).map(|it| (it.0.to_vec(), it.1.to_vec()));
         weigh::Demand { held: held.collect(), wanted: demand.wanted as usize }

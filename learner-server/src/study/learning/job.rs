@@ -50,6 +50,7 @@ impl Job {
                 pairs.into_iter().map(|it| Question::Compare(it, Sides::Sorted)).collect()
             }
             Step::Check(hypothesis) => vec![Question::Check(hypothesis)],
+            Step::Run(words) => words.into_iter().map(Question::Run).collect(),
             Step::Round(round, assurance) => return Thought::Round { learner, round, assurance },
             Step::Done(result) => {
                 let result = result.map(|learned| Findings {

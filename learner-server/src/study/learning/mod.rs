@@ -6,6 +6,7 @@ mod repair;
 mod rounds;
 
 use quintic_engine::{Answer, Interrupt, Learner, Stop, weigh};
+use quintic_runs::Fault;
 
 pub use self::job::{Job, Thought};
 use self::repair::{Repair, repair};
@@ -37,6 +38,8 @@ pub enum Phase {
     Undecided,
     /// These questions' answers cannot all be right.
     Contradictory(Vec<QuestionId>),
+    /// No deterministic black box can have given these runs.
+    Inconsistent(Box<Fault>),
     BudgetSpent(String),
     Cancelled,
     Failed(String),
@@ -127,7 +130,8 @@ impl Learning {
         self.findings.assurance = None;
         match self.phase {
             Phase::Due(_) | Phase::Recording(_) => {}
-            Phase::Thinking(_) if self.run.is_some() => {}
+            // Dispatch wakes it, once no more runs are to be waited for.
+            Phase::Thinking(_) | Phase::Asking if self.run.is_some() => {}
             _ => self.phase = Phase::Due(Work::News),
         }
     }
@@ -165,7 +169,7 @@ impl Learning {
 
     /// Stops waiting for answers, if any have come.
     pub fn wake(&mut self) {
-        if matches!(self.phase, Phase::Asking) && self.has_news() {
+        if matches!(self.phase, Phase::Asking) && (self.has_news() || self.rounds.is_some()) {
             self.phase = Phase::Due(Work::News);
         }
     }
@@ -178,7 +182,10 @@ impl Learning {
         demand: impl FnOnce() -> Option<(Demand, weigh::Demand)>,
     ) -> Option<Job> {
         let Phase::Due(work) = self.phase else { return None };
-        if settings.config.episodes_only && log.cost.episodes == 0 {
+        if settings.config.episodes_only
+            && settings.config.testing.is_none()
+            && log.cost.episodes == 0
+        {
             self.phase = Phase::AwaitingEpisodes;
             return None;
         }
@@ -215,7 +222,13 @@ impl Learning {
     ) -> Option<Vec<(QuestionId, Question)>> {
         let (Phase::Thinking(work), Some(run)) = (&self.phase, &mut self.run) else { return None };
         match thought {
-            Thought::Ask { learner, batch, findings } => {
+            Thought::Ask { learner, mut batch, findings } => {
+                for (id, question) in &mut batch {
+                    // A word that is run once more needs an id of its own.
+                    while matches!(question, Question::Run(_)) && log.verdict(*id).is_some() {
+                        *id = id.again(question.sides());
+                    }
+                }
                 run.learner = Some(learner);
                 self.phase = if run.news.is_empty() { Phase::Asking } else { Phase::Due(*work) };
                 self.findings = self.with_latest_hypothesis(findings);
@@ -299,6 +312,7 @@ fn known(settings: &Settings, log: &Log) -> Vec<Answer> {
 fn stopped(stop: &Stop) -> Phase {
     match stop {
         Stop::StateBudget | Stop::SolverBudget => Phase::BudgetSpent(stop.to_string()),
+        Stop::Runs(fault) => Phase::Inconsistent(fault.clone()),
         _ => Phase::Failed(stop.to_string()),
     }
 }

@@ -44,6 +44,9 @@ impl Rounds {
         let inputs = round.automaton.signature().inputs();
         let (outcome, questions) = match &round.next {
             Next::Compare(pairs) => (Outcome::Asking, pairs.iter().cloned().map(compare).collect()),
+            Next::Run(words) => {
+                (Outcome::Asking, words.iter().cloned().map(Question::Run).collect())
+            }
             Next::Check => (Outcome::Asking, vec![Question::Check(round.automaton.clone())]),
             Next::Learned => (Outcome::Learned, Vec::new()),
             Next::Undecided => (Outcome::Undecided, Vec::new()),

@@ -7,7 +7,7 @@ use quintic::proto::answer_record::Kind;
 use quintic::proto::counterexample_record::Claim as ValueClaim;
 use quintic::proto::{self, Preference, answer};
 use quintic::{Alphabet, Automaton, Word};
-use quintic_engine::{Answer, Fact, Pair, Provenance};
+use quintic_engine::{Answer, Config, Fact, Pair, Provenance};
 
 use super::episode::{Episode, read_value, storable};
 use crate::error::{Error, Result};
@@ -16,6 +16,8 @@ use crate::study::question::{
     Question, Sides, missing, read_automaton, read_pair, read_word, spell,
 };
 use crate::study::settings::known;
+
+const CHECK_ANSWERS: &str = "an equivalence question takes accept, a counterexample or cannot tell";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Claim {
@@ -28,8 +30,17 @@ pub enum Claim {
 
 impl Claim {
     /// Checks a teacher's answer against the question that it answers.
-    pub fn from_answer(question: &Question, answer: &answer::Kind) -> Result<Self> {
+    pub fn from_answer(
+        question: &Question,
+        answer: &answer::Kind,
+        config: &Config,
+    ) -> Result<Self> {
         match (question, answer) {
+            (Question::Run(word), answer::Kind::Episode(episode)) => {
+                Episode::answer(episode, word, config).map(Self::Episode)
+            }
+            (Question::Run(_), _) => Err(Error::invalid("a run question takes an episode")),
+            (Question::Check(_), answer::Kind::Episode(_)) => Err(Error::invalid(CHECK_ANSWERS)),
             (Question::Compare(pair, sides), answer::Kind::Preference(vote)) => {
                 Ok(Self::vote(pair.clone(), *sides, order(*vote)?))
             }
@@ -38,9 +49,7 @@ impl Claim {
             }
             (Question::Check(hypothesis), answer::Kind::Preference(vote)) => match order(*vote)? {
                 None => Ok(Self::CannotCheck(hypothesis.clone())),
-                Some(_) => Err(Error::invalid(
-                    "an equivalence question takes accept, a counterexample or cannot tell",
-                )),
+                Some(_) => Err(Error::invalid(CHECK_ANSWERS)),
             },
             (Question::Check(hypothesis), answer::Kind::Accept(acceptance)) => {
                 Self::accept(hypothesis.clone(), acceptance.sample)

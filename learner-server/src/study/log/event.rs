@@ -31,6 +31,9 @@ pub enum Event {
     /// Takes back a result, so that it is checked again.
     #[prost(message, tag = "8")]
     Recheck(()),
+    /// The terms on which the study asks for runs from here on. With no tests, it asks for none.
+    #[prost(message, tag = "9")]
+    Testing(proto::Testing),
     #[prost(message, tag = "30")]
     Invite(Invitation),
     #[prost(message, tag = "31")]
@@ -196,7 +199,7 @@ struct Page {
 
 #[derive(Clone, Message)]
 struct Entry {
-    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8, 30, 31, 32")]
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8, 9, 30, 31, 32")]
     event: Option<Event>,
 }
 

@@ -4,7 +4,7 @@ use prost::Message;
 use quintic::Signature;
 use quintic::proto::AnswerRecord;
 use quintic::proto::answer_record::Kind;
-use quintic_engine::{ConfigError, Fact};
+use quintic_engine::Fact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Log;
@@ -62,13 +62,27 @@ impl<'a> Import<'a> {
         let sides = if self.log.weighs { seen } else { Sides::Sorted };
         let kind = Some(claim.record(signature.inputs(), sides));
         let mut stored = AnswerRecord { kind, ..Default::default() };
+        let is_original = |vote: &Vote| {
+            !record.time.is_empty()
+                && (vote.time, &*vote.teacher, &vote.claim) == (time, &record.teacher, &claim)
+        };
         let question = match &claim {
+            Claim::Episode(_)
+                if self.log.vote(record.id).is_ok_and(|(_, own)| is_original(own)) =>
+            {
+                return Ok(None);
+            }
             Claim::Episode(episode) => {
                 let key = self.new_episode(episode, &stored)?;
                 (stored.teacher, stored.time) = (record.teacher.clone(), clock::format(time));
                 return Ok(
                     key.map(|key| StoredAnswer::new(stored, key, Origin::Import(key.short())))
                 );
+            }
+            _ if self.log.run_terms.is_some() => {
+                return Err(Error::invalid(
+                    "the tree strategy learns from runs alone; choose sift",
+                ));
             }
             Claim::Accept(hypothesis, _) | Claim::CannotCheck(hypothesis) => {
                 if !self.suits(hypothesis.signature()) {
@@ -89,10 +103,6 @@ impl<'a> Import<'a> {
         let (id, teacher) = (record.id, record.teacher.clone());
         stored = AnswerRecord { id, teacher, time: record.time.clone(), ..stored };
         let digest = QuestionId::of(&stored.encode_to_vec()).short();
-        let is_original = |vote: &Vote| {
-            !record.time.is_empty()
-                && (vote.time, &*vote.teacher, &vote.claim) == (time, &record.teacher, &claim)
-        };
         // Each study numbers its answers afresh. Two votes can be alike to the millisecond, so a
         // stored one accounts for one record only.
         let mut votes = self.log.votes_on(question);
@@ -128,8 +138,14 @@ impl<'a> Import<'a> {
         episode: &Episode,
         content: &AnswerRecord,
     ) -> Result<Option<QuestionId>> {
-        if !self.log.weighs {
-            return Err(Error::invalid(ConfigError::EpisodesNeedWeigh));
+        match &self.log.run_terms {
+            Some(terms) => episode.check_as_run(terms.clone())?,
+            None if self.log.weighs => {}
+            None => {
+                return Err(Error::invalid(
+                    "only the weigh and tree strategies learn from episodes; choose one of those",
+                ));
+            }
         }
         episode.check(&self.log.signature)?;
         if episode.id.is_empty() {

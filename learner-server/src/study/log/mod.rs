@@ -14,6 +14,7 @@ use std::sync::Arc;
 use quintic::Signature;
 use quintic::proto::{self, Voting};
 use quintic_engine::Answer;
+use quintic_runs::Terms;
 use rustc_hash::FxHashMap;
 
 use self::ballot::{Ballot, Tally};
@@ -34,6 +35,8 @@ pub struct Log {
     voting: Voting,
     /// Whether every vote is evidence. No comparison is then settled, and a pair may be asked again.
     weighs: bool,
+    /// Set if the strategy takes nothing but the runs of a black box.
+    run_terms: Option<Terms>,
     ballots: FxHashMap<QuestionId, Ballot>,
     /// For each answer in order, its ballot and its place there.
     places: Vec<(QuestionId, usize)>,
@@ -76,6 +79,7 @@ impl Log {
             learns_outputs: settings.config.learns_outputs,
             voting: settings.voting(),
             weighs: settings.weighs(),
+            run_terms: settings.needs_runs().then(|| settings.config.terms()),
             ballots: FxHashMap::default(),
             places: Vec::new(),
             askings: FxHashMap::default(),
@@ -102,6 +106,9 @@ impl Log {
                 let pair = QuestionId::of_pair(pair, self.signature.inputs());
                 self.askings.entry(pair).or_default().push(question);
             }
+        }
+        if matches!(claim, Claim::Episode(_)) {
+            self.cost.count_episode(false);
         }
         let teacher = self.intern(&answer.record.teacher);
         let (place, round) = self.ballot(question).map_or((0, 0), |it| (it.votes.len(), it.round));
@@ -131,6 +138,9 @@ impl Log {
         let vote = &self.ballots[&question].votes[place];
         if let Some(teacher) = self.teachers.get_mut(&vote.teacher).filter(|_| !vote.retracted) {
             teacher.conduct.count(vote, -1);
+        }
+        if matches!(vote.claim, Claim::Episode(_)) {
+            self.cost.count_episode(true);
         }
         let retract = |ballot: &mut Ballot| ballot.votes[place].retracted = true;
         if self.weighs {
@@ -208,9 +218,9 @@ impl Log {
         self.ballot(question).is_some_and(Ballot::was_asked)
     }
 
-    /// Distinct questions of both kinds that this study's teachers have answered.
+    /// Distinct questions of every kind that this study's teachers have answered.
     pub fn asked(&self) -> u32 {
-        self.cost.preference_queries + self.cost.equivalence_queries
+        self.cost.preference_queries + self.cost.equivalence_queries + self.cost.runs
     }
 
     pub fn answers(&self) -> u32 {
@@ -287,15 +297,11 @@ impl Log {
         let vote = &self.ballots[&question].votes[place];
         let (sign, effect) =
             if vote.retracted { (-1, Effect::Withdrawn) } else { (1, Effect::Added) };
-        let count = if matches!(vote.claim, Claim::Episode(_)) {
-            self.cost.retracted_episodes += u32::from(vote.retracted);
-            &mut self.cost.episodes
-        } else {
+        if !matches!(vote.claim, Claim::Episode(_)) {
             let teacher = self.teachers.entry(vote.teacher.clone()).or_default();
             teacher.revision = self.revision;
-            &mut teacher.answers
-        };
-        *count = count.saturating_add_signed(sign);
+            teacher.answers = teacher.answers.saturating_add_signed(sign);
+        }
         Change { question, effect }
     }
 

@@ -18,6 +18,7 @@ pub struct Agreement {
 pub struct Cost {
     pub preference_queries: u32,
     pub equivalence_queries: u32,
+    pub runs: u32,
     pub imported_answers: u32,
     /// Those that stand.
     pub episodes: u32,
@@ -38,9 +39,18 @@ pub struct Progress {
 }
 
 impl Cost {
+    /// Counts in an episode that has just been added, or counts out one that has been retracted.
+    pub fn count_episode(&mut self, is_retracted: bool) {
+        self.retracted_episodes += u32::from(is_retracted);
+        self.episodes = self.episodes.saturating_add_signed(if is_retracted { -1 } else { 1 });
+    }
+
     pub fn count_question(&mut self, claim: &Claim) {
         let Some(pair) = claim.pair() else {
-            self.equivalence_queries += 1;
+            match claim {
+                Claim::Episode(_) => self.runs += 1,
+                _ => self.equivalence_queries += 1,
+            }
             return;
         };
         self.preference_queries += 1;

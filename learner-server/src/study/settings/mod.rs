@@ -6,6 +6,7 @@ use quintic::limits::{MAX_OUTPUTS, MAX_STATES};
 use quintic::proto::{self, StudySettings};
 use quintic::{Signature, parse_value};
 use quintic_engine::{Budgets, Config, Equivalence, Objective, QuinticOptions, Strategy};
+use quintic_runs::Testing;
 
 use crate::error::{Error, Result};
 use crate::limits::{MAX_AUDIT_TESTS, MAX_DESCRIPTION_BYTES, MAX_LEAD, within};
@@ -52,6 +53,7 @@ impl Settings {
         examples::read(&mut message, &mut config)?;
         config.strategy = strategy(&mut message)?;
         config.equivalence = equivalence(&mut message)?;
+        config.testing = (config.strategy == Strategy::Tree).then_some(Testing::DEFAULT);
         config.seed = message.seed;
         config.validate().map_err(Error::invalid)?;
 
@@ -66,6 +68,28 @@ impl Settings {
         let mut settings = Self { message, config };
         settings.set_budgets(settings.budgets_with(requested.unwrap_or_default())?);
         Ok(settings)
+    }
+
+    /// The settings for a deterministic black box, with the strategy that suits it if they name none.
+    pub fn for_black_box(mut message: StudySettings) -> Result<Self> {
+        let compares = message.equivalence() == proto::Equivalence::Audit
+            || message.voting.is_some_and(|voting| voting.lead > 1)
+            || message.quintic.is_some_and(|variant| variant != Default::default())
+            || message.start_from.is_some()
+            || message.episodes_only;
+        if message.strategy == proto::Strategy::Unspecified as i32 {
+            message.set_strategy(match (compares, message.outputs.is_empty()) {
+                (false, _) => proto::Strategy::Tree,
+                (true, true) => proto::Strategy::Weigh,
+                (true, false) => proto::Strategy::Unspecified,
+            });
+        }
+        Self::new(message)
+    }
+
+    /// Whether the strategy asks nothing but run questions.
+    pub fn needs_runs(&self) -> bool {
+        self.config.strategy == Strategy::Tree
     }
 
     pub fn signature(&self) -> &Signature {
@@ -152,6 +176,7 @@ fn strategy(message: &mut StudySettings) -> Result<Strategy> {
             ));
         }
         (proto::Strategy::Remap, false) => (Strategy::Remap, proto::Strategy::Remap),
+        (proto::Strategy::Tree, false) => (Strategy::Tree, proto::Strategy::Tree),
         (proto::Strategy::Weigh, false) => (Strategy::Weigh, proto::Strategy::Weigh),
         (proto::Strategy::Unspecified, false) if message.episodes_only => {
             (Strategy::Weigh, proto::Strategy::Weigh)

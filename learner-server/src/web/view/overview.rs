@@ -66,7 +66,8 @@ impl Overview {
     }
 
     pub fn progress(&self) -> String {
-        let questions = self.stats.preference_queries + self.stats.equivalence_queries;
+        let questions =
+            self.stats.preference_queries + self.stats.equivalence_queries + self.stats.runs;
         format!("{} answered", count(questions as usize, "question"))
     }
 

@@ -103,7 +103,7 @@ impl Prompt {
                     let hypothesis = (&question.hypothesis.unwrap_or_default()).try_into()?;
                     render(&EquivalenceView { it, picture: Picture::new(&hypothesis) })
                 }
-                None => render(&IdleView { it, why: Idle::Thinking }),
+                Some(Kind::Run(_)) | None => render(&IdleView { it, why: Idle::Thinking }),
             },
         })
     }

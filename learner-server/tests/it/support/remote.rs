@@ -41,7 +41,11 @@ impl Remote {
     }
 
     pub async fn create(&self, settings: StudySettings) -> Result<Study, Status> {
-        let request = CreateStudyRequest { name: self.name.clone(), settings: Some(settings) };
+        let request = CreateStudyRequest {
+            name: self.name.clone(),
+            settings: Some(settings),
+            black_box: false,
+        };
         Ok(self.client().create_study(request).await?.into_inner().study.unwrap())
     }
 

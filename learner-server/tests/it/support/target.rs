@@ -75,6 +75,15 @@ pub fn truth(target: &Automaton, question: &proto::Question) -> proto::Answer {
                 Ordering::Equal => vote(question, Preference::Equal),
             }
         }
+        question::Kind::Run(run) => {
+            let labels = target.run(&read(&run.word)).into_iter().skip(1);
+            let episode = proto::Episode {
+                events: run.word.clone().unwrap().symbols,
+                rewards: labels.map(|it| target.signature().outputs()[it].to_string()).collect(),
+                ..Default::default()
+            };
+            reply(question, answer::Kind::Episode(episode))
+        }
         question::Kind::Equivalence(check) => {
             let hypothesis = Automaton::try_from(check.hypothesis.as_ref().unwrap()).unwrap();
             let Some(word) = target.counterexample(&hypothesis, Search::Shortest) else {

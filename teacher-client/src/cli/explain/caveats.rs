@@ -39,7 +39,7 @@ pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
 fn method(assurance: &Assurance) -> String {
     let (method, tests) = match assurance.method() {
         AssuranceMethod::Exact => return "exactly: a teacher knows it to be right".into(),
-        AssuranceMethod::Sampling => ("by a teacher's sampling", "words"),
+        AssuranceMethod::Sampling => ("by sampling", "tests"),
         AssuranceMethod::Audit => ("by audit", "comparisons"),
         AssuranceMethod::Unspecified => ("by a method newer than this client", "tests"),
     };

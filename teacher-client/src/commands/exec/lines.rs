@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use anyhow::{Context, bail, ensure};
+use quintic::proto::Episode;
+use quintic::proto::episode::Ending;
 use quintic::{Value, parse_value};
-use quintic_teacher::Rollout;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
@@ -30,6 +31,15 @@ pub struct Reply {
     preference: Option<Preference>,
     rewards: Option<Vec<Json>>,
     total: Option<Json>,
+    events: Option<Vec<String>>,
+    #[serde(default)]
+    observations: Vec<Json>,
+    #[serde(default)]
+    terminated: bool,
+    #[serde(default)]
+    truncated: bool,
+    #[serde(default)]
+    impossible: bool,
 }
 
 #[derive(Deserialize)]
@@ -59,23 +69,43 @@ impl Reply {
         })
     }
 
-    pub fn rollout(self) -> anyhow::Result<Rollout> {
-        Ok(match (self.rewards, self.total) {
-            (Some(rewards), _) => {
-                Rollout::Rewards(rewards.iter().map(number).collect::<Result<_, _>>()?)
-            }
-            (None, Some(total)) if total.is_f64() => Rollout::RoundedTotal(number(&total)?),
-            (None, Some(total)) => Rollout::Total(number(&total)?),
+    pub fn episode(self, word: &[String], tolerance: &Value) -> anyhow::Result<Episode> {
+        let is_rounded = self.rewards.is_some() || self.total.as_ref().is_some_and(Json::is_f64);
+        let (rewards, total) = match (&self.rewards, &self.total) {
+            (Some(rewards), _) => (rewards.iter().map(number).collect::<Result<_, _>>()?, None),
+            (None, Some(total)) => (Vec::new(), Some(number(total)?)),
             (None, None) => bail!(
                 "there is no \"rewards\" or \"total\"; a program that compares needs --mode compare"
             ),
+        };
+        let steps = if total.is_some() { word.len() } else { rewards.len() };
+        let is_cut_short = self.events.is_none() && steps < word.len();
+        let events = self.events.unwrap_or_else(|| word.iter().take(steps).cloned().collect());
+        let ending = match word.get(events.len()) {
+            Some(next) if self.impossible => Some(Ending::Impossible(next.clone())),
+            _ if self.impossible => bail!("no step of the word is left to be impossible"),
+            _ if self.terminated => Some(Ending::Terminated(true)),
+            _ if self.truncated => Some(Ending::Truncated(true)),
+            _ => is_cut_short.then_some(Ending::Terminated(true)),
+        };
+        let observations = self.observations.iter().map(key).collect();
+        let tolerance = is_rounded.then(|| tolerance.to_string());
+        Ok(Episode {
+            events,
+            rewards,
+            total,
+            observations,
+            ending,
+            tolerance,
+            ..Episode::default()
         })
     }
 }
 
-fn number(json: &Json) -> anyhow::Result<Value> {
-    Ok(match json {
-        Json::String(text) => parse_value(text)?,
-        other => parse_value(&other.to_string())?,
-    })
+fn number(json: &Json) -> anyhow::Result<String> {
+    Ok(parse_value(&key(json))?.to_string())
+}
+
+fn key(json: &Json) -> String {
+    json.as_str().map_or_else(|| json.to_string(), str::to_owned)
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use clap::value_parser;
-use quintic::proto::Equivalence;
+use quintic::proto::{Equivalence, Strategy};
 use quintic::{Value, parse_value};
 use quintic_teacher::BlackBox;
 use quintic_teacher::cli::SignatureFlags;
@@ -35,7 +35,7 @@ pub struct Args {
     /// Give up on a request after this many restarts
     #[arg(long, value_name = "N", default_value_t = 3)]
     restarts: u32,
-    /// The random words that a hypothesis must pass
+    /// The random tests that a hypothesis must pass. One run holds several
     #[arg(long, value_name = "N", default_value_t = BlackBox::DEFAULT_TESTS)]
     tests: NonZeroU32,
     /// How far a reward may lie from an output: absolutely up to 1, and relatively beyond
@@ -59,14 +59,22 @@ pub async fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut program = Program::start(command, Duration::from_millis(timeout_ms), restarts)?;
     join.name_or_unique("program");
     if mode == Mode::Rollout {
-        let black_box = BlackBox::new(move |word| program.rollout(word));
+        let takes_runs = matches!(join.kinds[..], [] | [Kind::Run]);
+        if let Some(study) =
+            study.as_mut().filter(|_| takes_runs && join.study.chosen_strategy().is_none())
+        {
+            // The server knows best what suits a black box.
+            study.settings.set_strategy(Strategy::Unspecified);
+        }
+        let rounding = tolerance.clone();
+        let black_box = BlackBox::new(move |word| program.rollout(word, &rounding));
         let black_box = black_box.tests(tests).tolerance(tolerance).seed(join.study.seed);
         return join.teach(black_box, study, Progress::default()).await;
     }
 
     ensure!(
-        !join.kinds.contains(&Kind::Equivalence),
-        "a program that only compares cannot answer equivalence questions"
+        join.kinds.iter().all(|&kind| kind == Kind::Preference),
+        "a program that only compares cannot answer equivalence questions or run questions"
     );
     join.kinds = vec![Kind::Preference];
     if let (Some(study), None) = (&mut study, join.study.equivalence) {

@@ -3,6 +3,7 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
+use quintic::Value;
 use quintic::format::printable;
 use quintic_teacher::{BoxError, Rollout, Teacher};
 
@@ -30,8 +31,8 @@ impl Program {
         Ok(program)
     }
 
-    pub fn rollout(&mut self, word: &[String]) -> Result<Rollout, BoxError> {
-        Ok(self.ask(Task::Rollout { word }, Reply::rollout)?)
+    pub fn rollout(&mut self, word: &[String], tolerance: &Value) -> Result<Rollout, BoxError> {
+        Ok(Rollout::Episode(self.ask(Task::Rollout { word }, |it| it.episode(word, tolerance))?))
     }
 
     fn process(&mut self) -> anyhow::Result<&mut Process> {
@@ -43,7 +44,11 @@ impl Program {
         Ok(self.process.insert(process))
     }
 
-    fn ask<T>(&mut self, task: Task, read: fn(Reply) -> anyhow::Result<T>) -> anyhow::Result<T> {
+    fn ask<T>(
+        &mut self,
+        task: Task,
+        read: impl FnOnce(Reply) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
         self.requests += 1;
         let request = serde_json::to_string(&Request { id: self.requests, task })?;
         let line = self.exchange(&request)?;

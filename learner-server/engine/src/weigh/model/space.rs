@@ -1,6 +1,6 @@
 //! The machines that a study allows, and the way between those and exact automata.
 
-use ::quintic::{Automaton, Signature, State, Valuation, Value};
+use ::quintic::{Automaton, Letter, Signature, Valuation, Value};
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
@@ -110,20 +110,11 @@ impl<'a> Space<'a> {
         let labels = values.iter().map(|value| signature.label(value));
         let labels: Vec<_> = labels.collect::<Result<_, _>>().map_err(failed)?;
 
-        // A state for each label with which a state is entered.
-        let mut arrivals = vec![(0, labels[machine.levels.len()])];
-        let mut numbers = FxHashMap::from_iter([(arrivals[0], 0)]);
-        let mut states = Vec::new();
-        while let Some(&(state, label)) = arrivals.get(states.len()) {
-            let next = machine.edges_from(state).map(|edge| {
-                let arrival = (machine.target(edge), labels[usize::from(machine.pays(edge))]);
-                *numbers.entry(arrival).or_insert_with(|| {
-                    arrivals.push(arrival);
-                    arrivals.len() - 1
-                })
-            });
-            states.push(State::new(label, next.collect()));
-        }
-        Ok(Automaton::new(signature, 0, states).map_err(failed)?.minimise())
+        let step = |state, letter: Letter| {
+            let edge = machine.edge(state, letter.into());
+            (machine.target(edge), labels[usize::from(machine.pays(edge))])
+        };
+        let start = (0, labels[machine.levels.len()]);
+        Ok(Automaton::from_mealy(signature, start, step).map_err(failed)?.minimise())
     }
 }

@@ -12,7 +12,8 @@ fn fitted(task: &Automaton, evidence: &Evidence) -> Round {
 }
 
 fn log(task: &Automaton, count: usize, mut total: impl FnMut(&Word) -> Value) -> Evidence {
-    let episode = |events| Episode { total: Some(total(&events)), events, rewards: None }.into();
+    let episode =
+        |events| Episode { total: Some(total(&events)), events, ..Episode::default() }.into();
     Evidence {
         episodes: random_words(task, count, 7).into_iter().map(episode).collect(),
         ..Evidence::default()
@@ -59,7 +60,7 @@ fn step_rewards_give_exact_labels() {
     let episode = |events: Word| {
         let paid = task.run(&events).into_iter().skip(1);
         let rewards = Some(paid.map(|label| task.signature().outputs()[label].clone()).collect());
-        Episode { events, rewards, total: None }.into()
+        Episode { events, rewards, ..Episode::default() }.into()
     };
     let episodes = random_words(&task, 40, 0).into_iter().map(episode).collect();
     assert_same_values(

@@ -136,8 +136,12 @@ fn any_evidence_and_any_memory_give_a_minimal_automaton() {
                 order,
             });
             let rewards = (seed % 4 == 1).then(|| word.iter().map(|_| number()).collect());
-            let episode =
-                Episode { events: word.clone(), rewards, total: (seed % 5 < 3).then(&mut number) };
+            let episode = Episode {
+                events: word.clone(),
+                rewards,
+                total: (seed % 5 < 3).then(&mut number),
+                ..Episode::default()
+            };
             study.evidence.episodes.push(episode.into());
         }
         if seed % 7 == 0 {

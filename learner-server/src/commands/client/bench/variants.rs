@@ -71,9 +71,12 @@ impl VariantFlags {
         let objectives = chosen(&self.objective, paper, Objective::Ve);
 
         let mut strategies = chosen(&self.strategy, paper, strategy);
-        // The paper's teacher is exact, so weigh runs only if it is asked for.
-        strategies
-            .retain(|it| *it != Strategy::Weigh || self.strategy.contains(it) || has_episodes);
+        // The paper's teacher is exact, and only compares, so the others run only if they are asked for.
+        strategies.retain(|it| match it {
+            _ if self.strategy.contains(it) => true,
+            Strategy::Weigh => has_episodes,
+            other => *other != Strategy::Tree,
+        });
 
         let mut variants = Vec::new();
         for strategy in strategies {

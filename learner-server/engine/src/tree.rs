@@ -1,0 +1,122 @@
+//! The `tree` strategy: [`quintic_runs`] learns and tests a deterministic black box.
+
+use ::quintic::Automaton;
+use quintic_runs::{Fault, Halt, Progress, Record, Testing};
+
+use crate::{Algorithm, Answer, Assurance, Bound, Config, Interrupt, Learned, Metrics, Step, Stop};
+
+pub(crate) struct Tree {
+    runs: Runs,
+    learner: quintic_runs::Learner,
+    max_states: usize,
+    hypothesis: Option<Automaton>,
+    hypotheses: usize,
+    interrupt: Interrupt,
+}
+
+/// A study's runs, up to the first that does not fit the others.
+pub(crate) struct Runs {
+    record: Record,
+    fault: Option<Box<Fault>>,
+    pub testing: Testing,
+}
+
+impl Runs {
+    pub fn new(config: &Config) -> Self {
+        let testing = config.testing.unwrap_or(Testing::DEFAULT);
+        let testing = Testing { seed: testing.seed ^ config.seed.rotate_left(32), ..testing };
+        Self { record: Record::new(config.terms()), fault: None, testing }
+    }
+
+    /// Gives back an answer that is no run.
+    pub fn take(&mut self, answer: Answer) -> Option<Answer> {
+        let Answer::Episode(run) = answer else { return Some(answer) };
+        if self.fault.is_none() {
+            self.fault = self.record.add(run).err();
+        }
+        None
+    }
+
+    /// Does some work on the runs, or says what keeps it from finishing.
+    pub fn work<T>(
+        &mut self,
+        work: impl FnOnce(&mut Record) -> Result<T, Halt>,
+    ) -> Result<T, Step> {
+        match self.fault.clone().map_or_else(|| work(&mut self.record), |it| Err(it.into())) {
+            Ok(result) => Ok(result),
+            Err(Halt::Need(words)) => Err(Step::Run(words)),
+            Err(Halt::Fault(fault)) => Err(Step::Done(Err(Stop::Runs(fault)))),
+        }
+    }
+}
+
+impl Tree {
+    pub fn new(config: Config) -> Self {
+        let runs = Runs::new(&config);
+        let guessed = config.start_from.iter().flat_map(Automaton::access_words).map(|it| it.1);
+        let hints = config.good.iter().chain(&config.bad).cloned().chain(guessed).collect();
+        let letters = config.signature.inputs().size();
+        Self {
+            learner: quintic_runs::Learner::new(letters, config.seed, runs.testing, hints),
+            runs,
+            max_states: config.budgets.max_states,
+            hypothesis: None,
+            hypotheses: 0,
+            interrupt: Interrupt::default(),
+        }
+    }
+
+    fn learn(&mut self) -> Result<Learned, Step> {
+        let stop = |stop| Err(Step::Done(Err(stop)));
+        while !self.interrupt.is_set() {
+            match (self.runs.work(|record| self.learner.step(record))?, &self.hypothesis) {
+                (Progress::Hypothesis(new), _) if new.states().len() > self.max_states => {
+                    return stop(Stop::StateBudget);
+                }
+                (Progress::Hypothesis(new), _) => {
+                    (self.hypothesis, self.hypotheses) = (Some(new), self.hypotheses + 1);
+                }
+                (Progress::Passed, Some(automaton)) => {
+                    let (tests, hypotheses) = (self.runs.testing.tests, self.hypotheses);
+                    return Ok(Learned {
+                        automaton: automaton.clone(),
+                        assurance: Assurance::Sampled(Bound { tests, hypotheses }),
+                        hypotheses,
+                        open_label_states: Vec::new(),
+                    });
+                }
+                _ if self.learner.least_states(&self.runs.record) > self.max_states => {
+                    return stop(Stop::StateBudget);
+                }
+                _ => {}
+            }
+        }
+        stop(Stop::Interrupted)
+    }
+}
+
+impl Algorithm for Tree {
+    fn take(&mut self, answer: Answer) {
+        self.runs.take(answer);
+    }
+
+    fn advance(&mut self) -> Step {
+        self.learn().map_or_else(|step| step, |learned| Step::Done(Ok(learned)))
+    }
+
+    fn hypothesis(&self) -> Option<Automaton> {
+        self.hypothesis.clone()
+    }
+
+    fn hypotheses(&self) -> usize {
+        self.hypotheses
+    }
+
+    fn metrics(&self) -> Metrics {
+        Metrics::default()
+    }
+
+    fn interrupt_handle(&self) -> Interrupt {
+        self.interrupt.clone()
+    }
+}
