@@ -194,7 +194,10 @@ fn last_label(
             ((after - before) / &weight, weight)
         }
         _ => {
-            return Ok((after - before, tolerance.map(|it| slack(after, &it) + slack(before, &it))));
+            return Ok((
+                after - before,
+                tolerance.map(|it| slack(after, &it) + slack(before, &it)),
+            ));
         }
     };
     let blur = after.abs() / weight / Pow::pow(Value::one() + Value::one(), FLOAT_BITS);

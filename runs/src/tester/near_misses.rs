@@ -1,12 +1,12 @@
-//! Words that just miss a rare reward, going by the hypothesis.
+//! Words that test whether a hypothesis forgets progress that has been made.
 //!
-//! A hypothesis that lacks a state mostly forgets some progress. Random tests seldom show that,
-//! because they make the same progress again before they come to the reward.
+//! That is how most hypotheses that lack a state go wrong. Random tests seldom show it, because they
+//! make the same progress again before they come to a reward.
 
 use std::collections::VecDeque;
 
 use quintic::{Letter, Word};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Edge, Model, State};
 use crate::tree::{Key, NO_KEY, Output, Response};
@@ -15,41 +15,77 @@ use crate::tree::{Key, NO_KEY, Output, Response};
 const GOALS: usize = 3;
 const RARE: f64 = 0.1;
 
-/// For each transition that seems to spoil the way to a rare reward, a word that goes on regardless.
 pub fn near_misses(model: &Model) -> Vec<Word> {
-    let keys = keys(model);
-    let mut twins: FxHashMap<Key, usize> = FxHashMap::default();
-    keys.iter().for_each(|&key| *twins.entry(key).or_default() += 1);
-    let from_start = model.routes(0, 0);
-    let mut words = Vec::new();
-    for goal in goals(model) {
-        let ways = Ways::to(goal, model);
-        for &state in from_start.reached.iter().filter(|&&state| twins[&keys[state]] > 1) {
-            let Some(way) = ways.from(state) else { continue };
-            for (letter, edge) in (0..).zip(model.row(state)) {
-                let Some(target) = edge.target.filter(|_| output(edge) != Some(goal)) else {
-                    continue;
-                };
-                let rest = if keys[target] != keys[state] {
-                    // Go back to where the same is seen.
-                    let routes = model.routes(target, 0);
-                    let back = routes.reached.iter().find(|&&it| keys[it] == keys[state]);
-                    back.map(|&back| [routes.to(back), way.clone()].concat())
-                } else if let Some(place) = way[..way.len() - 1].iter().position(|&it| it == letter)
-                {
-                    // The step may count although it comes early.
-                    Some([&way[..place], &way[place + 1..]].concat())
-                } else {
-                    let is_setback = ways.distances[target].is_none_or(|it| it > way.len() + 1);
-                    is_setback.then(|| way.clone())
-                };
-                let word = rest.map(|rest| [from_start.to(state), vec![letter], rest].concat());
-                let pays = |word: &Word| model.follow(word).last().and_then(output) == Some(goal);
-                words.extend(word.filter(|word| !pays(word)));
+    let (keys, from_start) = (keys(model), model.routes(0, 0));
+    let mut suffixes = round_trips(model, &keys);
+    suffixes.extend(goals(model).into_iter().flat_map(|goal| lost_steps(model, &keys, goal)));
+    suffixes.retain(|(state, _)| from_start.reaches(*state));
+    suffixes.into_iter().map(|(state, suffix)| [from_start.to(state), suffix].concat()).collect()
+}
+
+/// A step away and the shortest way back to the same observation, if that ends in another state.
+/// Then a word that tells the two states apart.
+fn round_trips(model: &Model, keys: &[Key]) -> Vec<(State, Word)> {
+    let mut counts: FxHashMap<Key, usize> = FxHashMap::default();
+    keys.iter().for_each(|&key| *counts.entry(key).or_default() += 1);
+    let mut suffixes = Vec::new();
+    for state in (0..model.states()).filter(|&state| counts[&keys[state]] > 1) {
+        for (letter, edge) in (0..).zip(model.row(state)) {
+            let Some(target) = edge.target.filter(|&it| keys[it] != keys[state]) else { continue };
+            let routes = model.routes(target, 0);
+            if let Some(&back) = routes.reached.iter().find(|&&it| keys[it] == keys[state])
+                && let Some(difference) = difference(model, state, back)
+            {
+                suffixes.push((state, [vec![letter], routes.to(back), difference].concat()));
             }
         }
     }
-    words
+    suffixes
+}
+
+/// A step that changes no observation and seems to bring a goal no nearer, then the way to the goal
+/// as if the step had counted, or at least done no harm.
+fn lost_steps(model: &Model, keys: &[Key], goal: Output) -> Vec<(State, Word)> {
+    let ways = Ways::to(goal, model);
+    let mut suffixes = Vec::new();
+    for (state, way) in (0..model.states()).filter_map(|state| Some((state, ways.from(state)?))) {
+        for (letter, edge) in (0..).zip(model.row(state)) {
+            let Some(target) = edge.target.filter(|&it| keys[it] == keys[state]) else { continue };
+            let rest = match way[..way.len() - 1].iter().position(|&it| it == letter) {
+                // Where observations show the place, a step counts only where it is taken.
+                Some(place) if keys.iter().all(|&key| key == keys[0]) => {
+                    [&way[..place], &way[place + 1..]].concat()
+                }
+                _ if ways.distances[target].is_none_or(|it| it > way.len() + 1) => way.clone(),
+                _ => continue,
+            };
+            let last = rest.iter().fold(*edge, |edge, &letter| model.step(edge.target, letter));
+            if output(edge) != Some(goal) && output(&last) != Some(goal) {
+                suffixes.push((state, [vec![letter], rest].concat()));
+            }
+        }
+    }
+    suffixes
+}
+
+/// A shortest word whose last step two states answer differently.
+fn difference(model: &Model, one: State, other: State) -> Option<Word> {
+    let mut seen = FxHashSet::default();
+    let mut queue = VecDeque::from([(Some(one), Some(other), Word::new())]);
+    while let Some((one, other, word)) = queue.pop_front() {
+        if one == other || !seen.insert((one, other)) {
+            continue;
+        }
+        for letter in 0..model.letters as Letter {
+            let (ours, theirs) = (model.step(one, letter), model.step(other, letter));
+            let longer = [&word[..], &[letter]].concat();
+            if ours.response != theirs.response {
+                return Some(longer);
+            }
+            queue.push_back((ours.target, theirs.target, longer));
+        }
+    }
+    None
 }
 
 fn output(edge: &Edge) -> Option<Output> {

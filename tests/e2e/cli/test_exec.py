@@ -63,7 +63,7 @@ def test_windows_line_ends_and_blank_lines_are_fine(program):
 
 def test_a_crash_in_mid_reply_is_survived(program):
     body = """
-        if count == 20:
+        if count == 3:
             print('{"rewards": [0', end='', flush=True)
             os._exit(3)
         reply(id=request['id'], rewards=rewards(request['word']))
