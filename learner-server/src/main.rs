@@ -24,7 +24,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run the server
-    Serve(serve::Args),
+    Serve(Box<serve::Args>),
     /// Open a small study in the browser, to answer by hand
     Example(example::Args),
     /// Learn from a file of episodes, and of preferences between them, asking nothing

@@ -6,6 +6,7 @@ use clap::value_parser;
 
 use crate::limits::{MAX_LEASE_MS, MIN_LEASE_MS};
 use crate::store::Database;
+use crate::web::Origin;
 
 const DEFAULT_LEASE_MS: u32 = 60_000;
 const DEFAULT_UNLOAD_AFTER_MS: u32 = 120_000;
@@ -56,6 +57,14 @@ pub struct Options {
     #[arg(long, env = "QUINTIC_WEB_HOST", value_name = "NAME", value_delimiter = ',')]
     pub web_host: Vec<String>,
 
+    /// A folder of pictures and videos. Episodes name them by their paths in it
+    #[arg(long, env = "QUINTIC_MEDIA_DIR", value_name = "FOLDER", value_parser = folder)]
+    pub media_dir: Option<PathBuf>,
+
+    /// An origin from which browsers may load pictures and videos, such as https://example.org
+    #[arg(long, env = "QUINTIC_MEDIA_ORIGIN", value_name = "ORIGIN", value_delimiter = ',')]
+    pub media_origin: Vec<Origin>,
+
     /// Serve TLS with this PEM certificate chain
     #[arg(long, env = "QUINTIC_TLS_CERT", value_name = "FILE", requires = "tls_key")]
     pub tls_cert: Option<PathBuf>,
@@ -98,6 +107,8 @@ impl Options {
             teacher_token: Vec::new(),
             allow_unauthenticated: false,
             web_host: Vec::new(),
+            media_dir: None,
+            media_origin: Vec::new(),
             tls_cert: None,
             tls_key: None,
             tls_client_ca: None,
@@ -114,4 +125,8 @@ fn resolve(address: &str) -> Result<SocketAddr, String> {
         .to_socket_addrs()
         .map_err(|error| format!("{error}; write it like 127.0.0.1:50051"))?;
     found.next().ok_or_else(|| "the host has no address".into())
+}
+
+fn folder(path: &str) -> Result<PathBuf, String> {
+    std::fs::read_dir(path).map(|_| path.into()).map_err(|error| error.to_string())
 }

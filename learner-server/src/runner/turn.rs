@@ -211,7 +211,7 @@ impl Runner {
         if let Some(peers) = &registry.peers {
             desk.seats.retain(|seat| seat.replica.is_none_or(|replica| peers.is_alive(replica)));
         }
-        let expired = desk.expire(registry.here, now);
+        let expired = self.study.dispatch.expire(registry.here, now);
         registry.metrics.leases_expired.inc_by(expired as u64);
         let polling = self.teachers.seat(&mut self.study, now);
         let dealt = self.study.deal(registry.here, |seat| polling.contains(&seat));

@@ -20,9 +20,19 @@ impl Service {
         caller: &Caller,
         request: proto::LeaseQuestionsRequest,
     ) -> Result<proto::LeaseQuestionsResponse> {
+        self.lease_in_tab(caller, request, "").await
+    }
+
+    /// The same for one browser tab, which shares no lease with others under its name.
+    pub async fn lease_in_tab(
+        &self,
+        caller: &Caller,
+        request: proto::LeaseQuestionsRequest,
+        tab: &str,
+    ) -> Result<proto::LeaseQuestionsResponse> {
         let join = request.join.unwrap_or_default();
         let handle = self.open_as_teacher(caller, &join.study).await?;
-        let seat = Seat::new(&join, &caller.teacher(&join.teacher)?, self.lease_ms)?;
+        let seat = Seat::new(&join, &caller.teacher(&join.teacher)?, self.lease_ms)?.in_tab(tab);
         within("milliseconds to wait", request.wait_ms as usize, MAX_WAIT_MS)?;
         let (extend, release) =
             (lease_ids(request.extend.as_ref())?, lease_ids(request.release.as_ref())?);

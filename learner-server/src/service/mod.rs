@@ -2,6 +2,7 @@
 
 mod answers;
 mod lease;
+mod page;
 mod studies;
 mod teach;
 mod tokens;

@@ -56,12 +56,16 @@ impl Service {
         if id == row.id {
             tracing::info!(study = row.name, "created a study");
         }
-        let study = describe(&runner::open(&self.registry, id)?, caller.token).await?;
-        // A black box also teaches the study that its settings would make for any other teacher.
-        let is_usual =
-            |stored| Settings::new(requested).is_ok_and(|it| it.difference(stored).is_none());
-        let stored = study.settings.as_ref();
-        match stored.and_then(|stored| settings.difference(stored).filter(|_| !is_usual(stored))) {
+        let handle = runner::open(&self.registry, id)?;
+        let usual = Settings::new(requested);
+        let compare = move |study: &Study| {
+            let differs = |asked: &Settings| study.settings.difference(&asked.message);
+            // A black box also teaches the study that its settings would make for any other teacher.
+            let is_usual = usual.is_ok_and(|it| differs(&it).is_none());
+            (differs(&settings).filter(|_| !is_usual), study.describe())
+        };
+        let (difference, study) = handle.read(compare).await?;
+        match difference {
             Some(setting) => Err(Error::AlreadyExists(format!(
                 "a study named {:?} exists, and differs in its {setting}; choose another name",
                 row.name

@@ -89,7 +89,7 @@ impl Study {
             .collect())
     }
 
-    fn ensure_not_cancelled(&self) -> Result<()> {
+    pub(super) fn ensure_not_cancelled(&self) -> Result<()> {
         match self.learning.phase() {
             Phase::Cancelled => Err(Error::WrongState(
                 "the study is cancelled; export its answers into a new one to go on".into(),

@@ -5,8 +5,10 @@ mod describe;
 mod dispatch;
 mod edit;
 mod judge;
+mod labelling;
 mod learning;
 mod log;
+mod oversight;
 mod question;
 mod settings;
 #[cfg(test)]
@@ -23,10 +25,12 @@ use self::access::Access;
 pub use self::access::{ADMIN, Teacher, TokenId};
 pub use self::dispatch::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 use self::dispatch::{Dispatch, Questions};
+pub use self::labelling::{Hold, MediaLink, OwnAnswer};
 pub use self::learning::Thought;
 use self::learning::{Job, Learning, Phase};
 use self::log::Log;
 pub use self::log::{Event, Origin, Progress, decode_page, encode_page};
+pub use self::oversight::{Holding, Oversight};
 pub use self::question::{LeaseId, QuestionId, format_lease};
 pub use self::settings::{Settings, or_if_zero};
 use crate::clock::Millis;
@@ -45,7 +49,7 @@ use crate::limits::{MAX_NAMES, too_many_names};
 pub struct Study {
     pub name: String,
     created: Millis,
-    settings: Settings,
+    pub settings: Settings,
     pub log: Log,
     pub access: Access,
     pub dispatch: Dispatch,
@@ -118,6 +122,14 @@ impl Study {
             }
             Event::Revoke(revocation) => {
                 self.access.revoke(revocation.tokens);
+                return Ok(());
+            }
+            Event::Release(lease) => {
+                self.dispatch.release(lease);
+                return Ok(());
+            }
+            Event::Instructions(text) => {
+                self.settings.message.instructions = text;
                 return Ok(());
             }
             Event::ShowResults(show) => {

@@ -10,11 +10,17 @@ use axum::http::uri::Authority;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 
+use super::Origin;
 use super::page::Failure;
 use crate::{Error, Options, Service};
 
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-                      connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; \
+                      form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+struct Rules {
+    hosts: Option<Hosts>,
+    policy: HeaderValue,
+}
 
 /// The hosts that a server without tokens answers to.
 ///
@@ -46,15 +52,17 @@ pub fn guarded<S: Clone + Send + Sync + 'static>(
     service: &Service,
     options: &Options,
 ) -> Router<S> {
-    let hosts = (!service.has_tokens()).then(|| Arc::new(Hosts::new(options)));
-    routes.layer(from_fn_with_state(hosts, guard))
+    let hosts = (!service.has_tokens()).then(|| Hosts::new(options));
+    let rules = Rules { hosts, policy: policy(&options.media_origin) };
+    routes.layer(from_fn_with_state(Arc::new(rules), guard))
 }
 
-async fn guard(State(hosts): State<Option<Arc<Hosts>>>, request: Request, next: Next) -> Response {
-    protect(match refusal(hosts.as_deref(), &request) {
+async fn guard(State(rules): State<Arc<Rules>>, request: Request, next: Next) -> Response {
+    let response = match refusal(rules.hosts.as_ref(), &request) {
         Some(reason) => Failure::from(Error::Forbidden(reason.into())).into_response(),
         None => next.run(request).await,
-    })
+    };
+    protect(response, rules.policy.clone())
 }
 
 fn refusal(hosts: Option<&Hosts>, request: &Request) -> Option<&'static str> {
@@ -73,14 +81,22 @@ fn refusal(hosts: Option<&Hosts>, request: &Request) -> Option<&'static str> {
     (!same_origin && !request.method().is_safe()).then_some("requests from other sites are refused")
 }
 
-pub fn protect(mut response: Response) -> Response {
+pub fn policy(media_origins: &[Origin]) -> HeaderValue {
+    let origins: String = media_origins.iter().map(|origin| format!(" {origin}")).collect();
+    let policy = format!("{POLICY}; img-src 'self'{origins}; media-src 'self'{origins}");
+    policy.try_into().expect("an origin is plain ASCII")
+}
+
+/// Adds the headers that the response has not set for itself.
+pub fn protect(mut response: Response, policy: HeaderValue) -> Response {
+    let headers = response.headers_mut();
+    headers.entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
     for (name, value) in [
-        (header::CONTENT_SECURITY_POLICY, POLICY),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (header::REFERRER_POLICY, "same-origin"),
         (header::CACHE_CONTROL, "no-store"),
     ] {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+        headers.entry(name).or_insert(HeaderValue::from_static(value));
     }
     response
 }

@@ -7,14 +7,17 @@ use quintic::Alphabet;
 use quintic::proto::answer::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{self, AnswerStatus, Join, LeaseQuestionsRequest, Leases, Preference};
+use quintic::proto::{LeaseQuestionsResponse, QuestionKind};
 use quintic_teacher::cli::report;
 use serde::{Deserialize, Serialize};
 
-use super::page::{Reply, page};
+use super::form::misspelt;
+use super::page::{Reply, off_the_runtime, page};
 use super::session::Visit;
-use super::view::{Overview, Prompt};
+use super::view::{Idle, Overview, Prompt};
 use crate::Error;
 use crate::limits::check_name;
+use crate::study::Hold;
 
 /// The page renews its lease every few seconds, so this is how long a lost browser holds one.
 const LEASE_MS: u32 = 30_000;
@@ -25,60 +28,126 @@ const WAIT_MS: u32 = 1000;
 #[template(path = "label.html")]
 struct LabelPage {
     it: Overview,
-    teacher: String,
+    /// Empty until the person has given one that is theirs to use.
+    name: String,
+    problem: Option<String>,
+    is_personal: bool,
     signed_in: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub struct Who {
-    #[serde(default)]
-    teacher: String,
+    #[serde(alias = "teacher")]
+    name: String,
+    /// Each tab has a seat of its own, so that two under one name never share a lease.
+    tab: String,
 }
 
 impl Who {
-    fn name(&self) -> String {
-        self.teacher.trim().into()
+    pub fn name(&self, visit: &Visit) -> String {
+        visit.caller.name().unwrap_or(self.name.trim()).into()
     }
 
-    fn request(&self, visit: &Visit) -> LeaseQuestionsRequest {
-        let (study, teacher) = (visit.study.clone(), self.name());
-        let join = Join { study, teacher, lease_ms: LEASE_MS, ..Default::default() };
-        LeaseQuestionsRequest { join: Some(join), ..Default::default() }
+    async fn hold(&self, visit: &Visit, shown: &Shown) -> Result<Hold, Error> {
+        let name = self.name(visit);
+        check_name("labeller", &name)?;
+        let held = (shown.key.clone(), shown.lease.clone());
+        visit.service.hold(&visit.caller, &visit.study, &name, held).await
+    }
+
+    async fn poll(
+        &self,
+        visit: &Visit,
+        request: LeaseQuestionsRequest,
+    ) -> Reply<LeaseQuestionsResponse> {
+        let join = Some(Join {
+            study: visit.study.clone(),
+            teacher: self.name(visit),
+            kinds: vec![QuestionKind::Preference.into(), QuestionKind::Equivalence.into()],
+            lease_ms: LEASE_MS,
+            ..Default::default()
+        });
+        let request = LeaseQuestionsRequest { join, ..request };
+        Ok(visit.service.lease_in_tab(&visit.caller, request, &self.tab).await?)
+    }
+
+    async fn leave(&self, visit: &Visit) -> Reply<LeaseQuestionsResponse> {
+        self.poll(visit, LeaseQuestionsRequest { leave: true, ..Default::default() }).await
     }
 }
 
 pub async fn show(visit: Visit, Query(who): Query<Who>) -> Reply {
-    if !who.name().is_empty() {
-        check_name("teacher", &who.name())?;
-    }
     let it = Overview::new(visit.get_study().await?);
-    Ok(page(&LabelPage { it, teacher: who.name(), signed_in: visit.service.has_tokens() }))
+    let (name, problem) = match who.name(&visit) {
+        name if name.is_empty() => (name, None),
+        name => match who.hold(&visit, &Shown::default()).await {
+            Ok(_) => (name, None),
+            Err(Error::Invalid(problem)) => (String::new(), Some(problem)),
+            Err(Error::Forbidden(_)) => {
+                let advice = format!("{name} has a personal link; use that, or another name");
+                (String::new(), Some(advice))
+            }
+            Err(error) => return Err(error.into()),
+        },
+    };
+    let is_personal = visit.caller.name().is_some();
+    Ok(page(&LabelPage { it, name, problem, is_personal, signed_in: visit.is_signed_in() }))
 }
 
-/// What the page shows, or should show.
-#[derive(Default, Deserialize, Serialize)]
+/// What the page shows.
+#[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Shown {
     /// The question's id, or else a name for the reason that there is none.
     key: String,
     /// Empty if there is no question.
     lease: String,
-    /// Left out while `key` stays the same, so that the sides stay where they are.
-    html: Option<String>,
+    /// The person seems to be elsewhere.
+    idle: bool,
 }
 
-pub async fn next(visit: Visit, who: Query<Who>, Form(shown): Form<Shown>) -> Reply<Json<Shown>> {
-    let extend = Some(Leases { lease_ids: vec![shown.lease] });
-    let request = LeaseQuestionsRequest { extend, wait_ms: WAIT_MS, ..who.request(&visit) };
-    let leased = visit.service.lease_questions(&visit.caller, request).await?;
-    let lease = leased.questions.first().map(|it| it.lease_id.clone()).unwrap_or_default();
-    let prompt = Prompt::new(leased);
-    let key = prompt.key();
-    let html = match key == shown.key {
-        true => None,
-        false => Some(prompt.render(Overview::new(visit.get_study().await?))?),
+/// What it should show.
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Next {
+    key: String,
+    lease: String,
+    given_back: bool,
+    /// These are left out while `key` stays the same, so that the sides stay where they are.
+    html: Option<String>,
+    task: Option<String>,
+}
+
+/// An idle tab holds nothing. Its question stays on the page for as long as an answer would count,
+/// since the person may only be thinking.
+pub async fn next(visit: Visit, who: Query<Who>, Form(shown): Form<Shown>) -> Reply<Json<Next>> {
+    let hold = who.hold(&visit, &shown).await?;
+    if hold == Hold::GivenBack || (hold == Hold::Held && shown.idle) {
+        who.leave(&visit).await?;
+        let Shown { key, lease, .. } = shown;
+        return Ok(Json(Next { key, lease, given_back: true, ..Default::default() }));
+    }
+    let prompt = if shown.idle {
+        match Prompt::new(who.leave(&visit).await?) {
+            halted @ Prompt::Idle(Idle::Finished | Idle::Paused | Idle::Stopped) => halted,
+            _ => Prompt::Idle(Idle::Away),
+        }
+    } else {
+        let extend = Some(Leases { lease_ids: vec![shown.lease] });
+        let request = LeaseQuestionsRequest { extend, wait_ms: WAIT_MS, ..Default::default() };
+        Prompt::new(who.poll(&visit, request).await?)
     };
-    Ok(Json(Shown { key, lease, html }))
+    let mut next = Next { key: prompt.key(), lease: prompt.lease(), ..Default::default() };
+    if next.key != shown.key {
+        let study = visit.get_study().await?;
+        next.task = study.settings.as_ref().map(|it| it.instructions.clone());
+        let clips = visit.clips(prompt.words()).await?;
+        let (name, admin) = (who.name(&visit), visit.caller.is_admin());
+        let render = move || prompt.render(study, clips, &name, admin);
+        next.html = Some(off_the_runtime(render).await??);
+    }
+    Ok(Json(next))
 }
 
 #[derive(Deserialize)]
@@ -92,40 +161,62 @@ pub struct Given {
     value: String,
 }
 
-/// Left and right are the question's, whichever way round the page shows them.
-#[derive(Deserialize)]
+/// Left and right are the question's, whichever way round the page shows them. A labeller cannot
+/// accept an automaton: seeing no mistake is far from knowing that there is none.
+#[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Choice {
+pub enum Choice {
     Left,
     Equal,
     Right,
     CannotTell,
-    Accept,
     Counterexample,
 }
 
-/// Replies whether the answer counts. It does not if the question was settled meanwhile.
-pub async fn answer(visit: Visit, who: Query<Who>, Form(given): Form<Given>) -> Reply<Json<bool>> {
-    let kind = match given.choice {
-        Choice::Left => Kind::Preference(Preference::Left.into()),
-        Choice::Equal => Kind::Preference(Preference::Equal.into()),
-        Choice::Right => Kind::Preference(Preference::Right.into()),
-        Choice::CannotTell => Kind::Preference(Preference::CannotTell.into()),
-        Choice::Accept => Kind::Accept(proto::Acceptance::default()),
-        Choice::Counterexample => Kind::Counterexample(counterexample(&visit, &given).await?),
-    };
-    let answers =
-        vec![proto::Answer { question_id: given.key, lease_id: given.lease, kind: Some(kind) }];
-    let request = proto::SubmitAnswersRequest { study: visit.study, teacher: who.name(), answers };
-    let replies = visit.service.submit_answers(&visit.caller, request).await?;
-    let reply = replies.acknowledgements.into_iter().next().unwrap_or_default();
-    match reply.status() {
-        AnswerStatus::Accepted | AnswerStatus::Duplicate => Ok(Json(true)),
-        AnswerStatus::Stale => Ok(Json(false)),
-        AnswerStatus::Rejected | AnswerStatus::Unspecified => {
-            Err(Error::Invalid(reply.reason).into())
+impl Choice {
+    pub fn preference(self) -> Option<Preference> {
+        match self {
+            Self::Left => Some(Preference::Left),
+            Self::Equal => Some(Preference::Equal),
+            Self::Right => Some(Preference::Right),
+            Self::CannotTell => Some(Preference::CannotTell),
+            Self::Counterexample => None,
         }
     }
+}
+
+#[derive(Serialize)]
+pub struct Receipt {
+    /// Whether the log holds an answer under the lease.
+    stored: bool,
+    note: &'static str,
+}
+
+pub async fn answer(
+    visit: Visit,
+    who: Query<Who>,
+    Form(given): Form<Given>,
+) -> Reply<Json<Receipt>> {
+    let kind = Some(match given.choice.preference() {
+        Some(preference) => Kind::Preference(preference.into()),
+        None => Kind::Counterexample(counterexample(&visit, &given).await?),
+    });
+    let answer = proto::Answer { question_id: given.key, lease_id: given.lease, kind };
+    let reply = visit.submit(who.name(&visit), answer).await?;
+    let (stored, note) = match reply.status() {
+        AnswerStatus::Accepted => (true, "Saved"),
+        // The reply to the first try was lost, and this one may say something else.
+        AnswerStatus::Duplicate => (true, "Your first answer to that had been saved"),
+        AnswerStatus::Stale => (false, "Not saved: that question had been answered or dropped"),
+        AnswerStatus::Rejected | AnswerStatus::Unspecified => {
+            let reason = reply.reason.replace(
+                "this is no counterexample: the hypothesis already gives the word",
+                "the rules already give this sequence",
+            );
+            return Err(Error::Invalid(reason).into());
+        }
+    };
+    Ok(Json(Receipt { stored, note }))
 }
 
 async fn counterexample(visit: &Visit, given: &Given) -> Reply<proto::Counterexample> {
@@ -134,7 +225,7 @@ async fn counterexample(visit: &Visit, given: &Given) -> Reply<proto::Counterexa
     }
     let settings = visit.get_study().await?.settings.unwrap_or_default();
     let inputs = Alphabet::new(settings.inputs.into_iter().map(|input| input.name))?;
-    let word = report::parse_word(&inputs, given.word.trim())?;
+    let word = report::parse_word(&inputs, given.word.trim()).map_err(misspelt)?;
     let value = Some(given.value.trim()).filter(|value| !value.is_empty());
     Ok(proto::Counterexample {
         word: Some(proto::Word { symbols: inputs.spell(&word) }),
@@ -151,7 +242,5 @@ pub async fn undo(visit: Visit, who: Query<Who>, Form(answered): Form<Shown>) ->
 }
 
 pub async fn leave(visit: Visit, who: Query<Who>) -> Reply<()> {
-    let request = LeaseQuestionsRequest { leave: true, ..who.request(&visit) };
-    visit.service.lease_questions(&visit.caller, request).await?;
-    Ok(())
+    who.leave(&visit).await.map(drop)
 }

@@ -2,12 +2,19 @@
 
 use askama::Template;
 use axum::Form;
+use axum::body::Bytes;
+use axum::response::{IntoResponse, Redirect};
 use quintic::proto::retract_answer_request::Target;
-use quintic::proto::{self, Budgets};
+use quintic::proto::{self, AnswerStatus, Budgets, UpdateStudyRequest};
 use serde::Deserialize;
 
+use super::form::tidy;
 use super::page::{Reply, page};
 use super::session::Visit;
+use crate::Error;
+
+/// The name that an admin's acceptance is stored under.
+const ORGANISER: &str = "organiser";
 
 #[derive(Deserialize)]
 pub struct Retraction {
@@ -23,12 +30,58 @@ pub async fn retract(visit: Visit, Form(which): Form<Retraction>) -> Reply {
 }
 
 pub async fn budgets(visit: Visit, Form(budgets): Form<Budgets>) -> Reply {
-    let request = proto::UpdateStudyRequest {
-        name: visit.study.clone(),
-        budgets: Some(budgets),
-        ..Default::default()
-    };
+    update(visit, UpdateStudyRequest { budgets: Some(budgets), ..Default::default() }).await
+}
+
+#[derive(Deserialize)]
+pub struct Showing {
+    #[serde(default)]
+    show: bool,
+}
+
+pub async fn show_results(visit: Visit, Form(Showing { show }): Form<Showing>) -> Reply {
+    update(visit, UpdateStudyRequest { show_results: Some(show), ..Default::default() }).await
+}
+
+async fn update(visit: Visit, change: UpdateStudyRequest) -> Reply {
+    let request = UpdateStudyRequest { name: visit.study.clone(), ..change };
     visit.service.update_study(&visit.caller, request).await?;
+    Ok(visit.back_to_study())
+}
+
+#[derive(Deserialize)]
+pub struct Instructions {
+    instructions: String,
+}
+
+pub async fn instruct(visit: Visit, Form(new): Form<Instructions>) -> Reply {
+    visit.service.instruct(&visit.caller, &visit.study, tidy(&new.instructions)).await?;
+    Ok(visit.back_to_study())
+}
+
+pub async fn release(visit: Visit, body: Bytes) -> Reply {
+    visit.service.release(&visit.caller, &visit.study, person(&body)?).await?;
+    Ok(visit.back_to_study())
+}
+
+pub async fn ask_again(visit: Visit) -> Reply {
+    visit.service.ask_again(&visit.caller, &visit.study).await?;
+    Ok(visit.back_to_study())
+}
+
+#[derive(Deserialize)]
+pub struct Acceptance {
+    /// Names the automaton that the admin saw.
+    question: String,
+}
+
+pub async fn accept(visit: Visit, Form(Acceptance { question }): Form<Acceptance>) -> Reply {
+    visit.caller.require_admin()?;
+    let kind = Some(proto::answer::Kind::Accept(proto::Acceptance::default()));
+    let answer = proto::Answer { question_id: question, kind, ..Default::default() };
+    if visit.submit(ORGANISER.into(), answer).await?.status() != AnswerStatus::Accepted {
+        return Err(Error::WrongState("those rules are no longer up for a check".into()).into());
+    }
     Ok(visit.back_to_study())
 }
 
@@ -38,24 +91,43 @@ pub async fn cancel(visit: Visit) -> Reply {
     Ok(visit.back_to_study())
 }
 
+pub async fn delete(visit: Visit) -> Reply {
+    let request = proto::DeleteStudyRequest { name: visit.study };
+    visit.service.delete_study(&visit.caller, request).await?;
+    Ok(Redirect::to("/").into_response())
+}
+
 #[derive(Template)]
 #[template(path = "link.html")]
 struct Link {
     name: String,
     query: String,
     token: String,
+    /// Empty for a shared link.
+    person: String,
 }
 
-pub async fn link(visit: Visit) -> Reply {
-    let request =
-        proto::CreateTeacherTokenRequest { study: visit.study.clone(), ..Default::default() };
-    let token = visit.service.create_teacher_token(&visit.caller, request).await?.token;
-    Ok(page(&Link { query: visit.query(), name: visit.study, token }))
+pub async fn link(visit: Visit, body: Bytes) -> Reply {
+    let teacher = person(&body)?.trim().to_owned();
+    let request = proto::CreateTeacherTokenRequest { study: visit.study.clone(), teacher };
+    let made = visit.service.create_teacher_token(&visit.caller, request).await?;
+    let (query, token, person) = (visit.query(), made.token, made.teacher);
+    Ok(page(&Link { name: visit.study, query, token, person }))
 }
 
-pub async fn revoke(visit: Visit) -> Reply {
-    let request =
-        proto::RevokeTeacherTokensRequest { study: visit.study.clone(), ..Default::default() };
+pub async fn revoke(visit: Visit, body: Bytes) -> Reply {
+    let (study, teacher) = (visit.study.clone(), person(&body)?);
+    let request = proto::RevokeTeacherTokensRequest { study, teacher };
     visit.service.revoke_teacher_tokens(&visit.caller, request).await?;
     Ok(visit.back_to_study())
+}
+
+/// The teacher that a form names. Unlike [`Form`], this takes a request with no body.
+fn person(body: &[u8]) -> Result<String, Error> {
+    #[derive(Deserialize)]
+    struct Named {
+        #[serde(default)]
+        teacher: String,
+    }
+    Ok(serde_urlencoded::from_bytes::<Named>(body).map_err(Error::invalid)?.teacher)
 }

@@ -2,23 +2,32 @@
 //!
 //! A study is named in the query, `?study=NAME`, since a name such as `..` cannot be in a path.
 
+mod create;
 mod download;
+mod form;
 mod guard;
 mod label;
 mod manage;
+mod media;
 mod page;
+mod review;
 mod session;
 mod studies;
 mod study;
+mod upload;
 mod view;
 
-use axum::Router;
+use std::sync::Arc;
+
 use axum::extract::Request;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post};
+use axum::{Extension, Router};
 
 pub use self::guard::guarded;
+use self::media::Media;
+pub use self::media::Origin;
 use self::page::Failure;
 use crate::{Error, Options, Service};
 
@@ -27,7 +36,10 @@ pub fn routes(service: Service, options: &Options) -> Router {
     let script = "text/javascript; charset=utf-8";
     let routes = Router::new()
         .route("/", get(studies::list))
-        .route("/create", post(studies::create))
+        .route("/new", get(create::form))
+        .route("/preview", post(create::preview))
+        .route("/create", post(create::create))
+        .route("/media", get(media::serve))
         .route("/sign-in", post(session::sign_in))
         .route("/sign-out", post(session::sign_out))
         .route("/study", get(study::show))
@@ -36,6 +48,14 @@ pub fn routes(service: Service, options: &Options) -> Router {
         .route("/study/download", get(download::download))
         .route("/study/retract", post(manage::retract))
         .route("/study/budgets", post(manage::budgets))
+        .route("/study/instructions", post(manage::instruct))
+        .route("/study/results", post(manage::show_results))
+        .route("/study/release", post(manage::release))
+        .route("/study/ask-again", post(manage::ask_again))
+        .route("/study/accept", post(manage::accept))
+        .route("/study/episodes", post(create::add_episodes))
+        .route("/study/copy", post(create::copy))
+        .route("/study/delete", post(manage::delete))
         .route("/study/cancel", post(manage::cancel))
         .route("/study/link", post(manage::link))
         .route("/study/revoke", post(manage::revoke))
@@ -44,11 +64,17 @@ pub fn routes(service: Service, options: &Options) -> Router {
         .route("/label/answer", post(label::answer))
         .route("/label/undo", post(label::undo))
         .route("/label/leave", post(label::leave))
+        .route("/label/answers", post(review::answers))
+        .route("/label/revise", post(review::revise))
+        .route("/assets/label.css", asset(css, include_str!("assets/label.css")))
         .route("/assets/page.css", asset(css, include_str!("assets/page.css")))
         .route("/assets/diagram.css", asset(css, quintic::format::SVG_STYLE))
         .route("/assets/page.js", asset(script, include_str!("assets/page.js")))
         .route("/assets/label.js", asset(script, include_str!("assets/label.js")))
-        .route("/assets/icon.svg", asset("image/svg+xml", include_str!("assets/icon.svg")));
+        .route("/assets/runs.js", asset(script, include_str!("assets/runs.js")))
+        .route("/assets/upload.js", asset(script, include_str!("assets/upload.js")))
+        .route("/assets/icon.svg", asset("image/svg+xml", include_str!("assets/icon.svg")))
+        .layer(Extension(Arc::new(Media::new(options))));
     guarded(routes, &service, options).with_state(service)
 }
 
@@ -58,7 +84,8 @@ pub async fn not_found(request: Request) -> Response {
     if kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
         return tonic::Status::unimplemented("").into_http();
     }
-    guard::protect(Failure::from(Error::NotFound("there is no such page".into())).into_response())
+    let failure = Failure::from(Error::NotFound("there is no such page".into()));
+    guard::protect(failure.into_response(), guard::policy(&[]))
 }
 
 fn asset(kind: &'static str, content: &'static str) -> MethodRouter<Service> {

@@ -22,14 +22,6 @@ impl Failure {
     pub fn about(self, study: &str) -> Self {
         Self { query: query(study), ..self }
     }
-
-    pub fn status(&self) -> StatusCode {
-        self.status
-    }
-
-    pub fn message(self) -> String {
-        self.message
-    }
 }
 
 impl<E: Into<Error>> From<E> for Failure {
@@ -66,4 +58,11 @@ pub fn page(template: &impl Template) -> Response {
 /// The query that names a study.
 pub fn query(study: &str) -> String {
     form_urlencoded::Serializer::new(String::new()).append_pair("study", study).finish()
+}
+
+/// For work whose time grows with an automaton, a word or a file.
+pub async fn off_the_runtime<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Reply<T> {
+    Ok(tokio::task::spawn_blocking(work).await.map_err(|it| Error::Unavailable(it.to_string()))?)
 }

@@ -8,17 +8,18 @@ use axum::http::header::{ETAG, IF_NONE_MATCH};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use prost::Message;
-use quintic::Automaton;
-use quintic::proto::{AssuranceMethod, ListAnswersRequest, Study, StudyState};
+use quintic::proto::{ListAnswersRequest, StudyState};
 use quintic_teacher::cli::report;
 use serde::Deserialize;
 
-use super::page::{Reply, page};
+use super::form::misspelt;
+use super::page::{Reply, off_the_runtime, page};
 use super::session::Visit;
 use super::studies::Paging;
-use super::view::{Chart, Overview, Picture, Statement};
-use crate::Error;
+use super::view::{self, Chart, Findings, Overview, Person, Picture, Statement, automaton};
+use crate::clock;
 use crate::limits::check_length;
+use crate::study::Oversight;
 
 const LATEST_ANSWERS: u32 = 8;
 const ANSWERS_PER_PAGE: u32 = 100;
@@ -27,16 +28,15 @@ const ANSWERS_PER_PAGE: u32 = 100;
 #[template(path = "study.html")]
 struct StudyPage {
     it: Overview,
-    picture: Option<Picture>,
-    /// How the result was tested, unless a teacher knows it to be right.
-    checked: Option<String>,
-    /// What the evidence says of the automaton, as headings and sentences.
-    account: Vec<(&'static str, String)>,
+    findings: Option<Findings>,
+    people: Vec<Person>,
+    oversight: Oversight,
     charts: Vec<Chart>,
     conflict: Vec<Statement>,
     log: Option<Log>,
     admin: bool,
     has_tokens: bool,
+    signed_in: bool,
 }
 
 #[derive(Template)]
@@ -53,33 +53,44 @@ struct Log {
 }
 
 pub async fn show(visit: Visit, headers: HeaderMap) -> Reply {
-    let study = visit.get_study().await?;
-    let admin = visit.caller.is_admin();
-    let log = match admin {
-        true => Some(Log::load(&visit, String::new(), LATEST_ANSWERS).await?),
-        false => None,
+    let (study, admin) = (visit.get_study().await?, visit.caller.is_admin());
+    let (log, oversight) = match admin {
+        true => (
+            Some(Log::load(&visit, String::new(), LATEST_ANSWERS).await?),
+            visit.service.oversight(&visit.caller, &visit.study).await?,
+        ),
+        false => Default::default(),
     };
+    let people = Person::all(&study.teachers, &oversight, clock::now());
     // An open page asks again every second or so, and drawing is the costly part.
     let mut hasher = DefaultHasher::new();
-    (study.encode_to_vec(), admin).hash(&mut hasher);
+    (study.encode_to_vec(), admin, &oversight.check).hash(&mut hasher);
+    people.iter().for_each(|person| person.holds.hash(&mut hasher));
+    log.iter().flat_map(|log| &log.answers).for_each(|it| (it.id, it.retracted).hash(&mut hasher));
     let version = format!("\"{:x}\"", hasher.finish());
     if headers.get(IF_NONE_MATCH).is_some_and(|known| *known == *version) {
         return Ok(StatusCode::NOT_MODIFIED.into_response());
     }
 
-    let automaton = hypothesis(&study).ok();
-    let tested = study.assurance.as_ref().filter(|it| it.method() != AssuranceMethod::Exact);
-    let tested = tested.filter(|it| study.account.is_none() || it.bound().is_some());
+    let explanation = visit.explain().await?;
+    let conflict = study.conflict.iter().filter(|it| !it.superseded).map(Statement::new).collect();
+    let (picture, it) = off_the_runtime(|| (Picture::new(&study), Overview::new(study))).await?;
+    let mut findings = None;
+    if let (Some(explanation), Ok(picture)) = (explanation, picture) {
+        let clips = visit.clips(Findings::words(&explanation)).await?;
+        findings = Some(Findings::new(explanation, picture, clips, &it));
+    }
     let view = StudyPage {
-        picture: automaton.as_ref().map(Picture::new),
-        account: automaton.as_ref().map(|it| report::account(&study, it)).unwrap_or_default(),
-        checked: automaton.zip(tested).map(|(it, how)| report::checked(how, &it)),
+        it,
+        findings,
+        people,
+        oversight,
         charts: Chart::of_progress(&visit.service.history(&visit.caller, &visit.study).await?),
-        conflict: study.conflict.iter().filter(|it| !it.superseded).map(Statement::new).collect(),
-        it: Overview::new(study),
+        conflict,
         log,
         admin,
         has_tokens: visit.service.has_tokens(),
+        signed_in: visit.is_signed_in(),
     };
     Ok(([(ETAG, version)], page(&view)).into_response())
 }
@@ -96,22 +107,10 @@ pub struct Typed {
 
 /// The value that the latest hypothesis gives a typed sequence, as plain text.
 pub async fn value(visit: Visit, Query(Typed { word }): Query<Typed>) -> Reply<String> {
-    let automaton = hypothesis(&visit.get_study().await?)?;
-    let word = report::parse_word(automaton.signature().inputs(), word.trim())?;
+    let automaton = automaton(&visit.get_study().await?)?;
+    let word = report::parse_word(automaton.signature().inputs(), word.trim()).map_err(misspelt)?;
     check_length(automaton.signature(), &word)?;
     off_the_runtime(move || automaton.value(&word).to_string()).await
-}
-
-pub fn hypothesis(study: &Study) -> Result<Automaton, Error> {
-    let missing = || Error::WrongState("the study has no hypothesis yet".into());
-    Ok(study.automaton.as_ref().ok_or_else(missing)?.try_into()?)
-}
-
-/// For work whose time grows with an automaton or a word.
-pub async fn off_the_runtime<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Reply<T> {
-    Ok(tokio::task::spawn_blocking(work).await.map_err(|it| Error::Unavailable(it.to_string()))?)
 }
 
 impl Log {

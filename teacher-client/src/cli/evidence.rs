@@ -178,7 +178,7 @@ fn check(episodes: &Episodes, settings: &StudySettings) -> anyhow::Result<()> {
 }
 
 /// The name that a file's episodes are stored under, by which they can be retracted.
-fn source(path: &Path) -> String {
+pub fn source(path: &Path) -> String {
     let name = printable(&path.file_name().unwrap_or_default().to_string_lossy());
     let name: String = name.trim().chars().take(NAME_LETTERS).collect();
     if name.is_empty() { NOBODY.into() } else { name }

@@ -9,7 +9,7 @@ use quintic::proto::counterexample_record::Claim;
 use quintic::proto::{AnswerRecord, Preference, Study, StudyState, Word};
 use quintic::{Alphabet, Automaton};
 
-pub use super::explain::{account, checked, score};
+pub use super::explain::score;
 use super::{explain, people};
 
 /// The automaton as a table and in words, how it was checked, and what it cost.
@@ -149,23 +149,7 @@ pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quinti
 
 #[cfg(test)]
 mod tests {
-    use quintic::proto::Assurance;
-    use quintic::{Signature, State, Valuation, Value};
-
     use super::*;
-
-    #[test]
-    fn only_the_exact_method_reads_as_exact_and_no_tests_give_no_bound() {
-        let signature =
-            Signature::new(Alphabet::new(["a"]).unwrap(), vec![Value::default()], Valuation::Sum);
-        let automaton =
-            Automaton::new(signature.unwrap(), 0, vec![State::new(0, vec![0])]).unwrap();
-        for (method, tests, error_bound) in [(99, 0, 0.0), (0, 0, 0.0), (3, 0, 0.0), (3, 20, 1.0)] {
-            let assurance = Assurance { method, tests, error_bound, ..Default::default() };
-            let text = checked(&assurance, &automaton);
-            assert!(text.ends_with("no bound on its error") && !text.contains("exact"), "{text}");
-        }
-    }
 
     #[test]
     fn a_word_can_be_typed_as_it_is_shown() {

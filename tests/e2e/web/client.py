@@ -6,12 +6,14 @@ from urllib.parse import urlencode
 ADMIN = "admin-token;with=odd+characters"
 
 
-def fetch(server, path, form=None, **headers):
+def fetch(server, path, form=None, file=None, **headers):
     connection = http.client.HTTPConnection(server.address, timeout=60)
     headers = {name.replace("_", "-"): value for name, value in headers.items()}
     headers["Content-Type"] = "application/x-www-form-urlencoded"
-    connection.request("GET" if form is None else "POST", path, urlencode(form or {}), headers)
+    body = urlencode(form or {}) + ("" if file is None else f"&file_name=runs\n{file}")
+    connection.request("GET" if form is None else "POST", path, body.encode(), headers)
     response = connection.getresponse()
-    response.text = response.read().decode()
+    response.body = response.read()
+    response.text = response.body.decode(errors="replace")
     connection.close()
     return response

@@ -1,5 +1,6 @@
 """The study that the tests teach: a point for each coffee brought to the guest."""
 
+import json
 from itertools import pairwise
 from urllib.parse import urlencode
 
@@ -12,6 +13,7 @@ COFFEE = {
     "outputs": "0, 1",
     "initial_label": "0",
 }
+WEIGHED = {"outputs": "", "initial_label": "", "good": "fetch guest"}
 # Label and successors of each state, numbered breadth-first.
 COFFEE_STATES = [("0", [1, 0]), ("0", [1, 2]), ("1", [1, 0])]
 
@@ -24,3 +26,9 @@ def create(server, **changes):
     form = COFFEE | changes
     assert fetch(server, "/create", form).status == 303
     return urlencode({"study": form["name"]})
+
+
+def log(server, study, **headers):
+    """The study's answers that stand."""
+    lines = fetch(server, f"/study/download?{study}&format=answers", **headers).text.splitlines()
+    return [it for it in map(json.loads, lines) if not it["retracted"] and "episode" not in it]

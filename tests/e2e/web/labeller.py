@@ -8,6 +8,9 @@ from playwright.sync_api import expect
 
 from .coffee import STEPS, points
 
+COMPARE, CHECK = "Which is better?", "Do these rules get anything wrong?"
+every_screen = pytest.mark.parametrize("screen", ["desktop", "phone"])
+
 
 def join(page, link, name):
     page.goto(link)
@@ -26,23 +29,38 @@ def sides(page):
     return page.locator(".side").evaluate_all(script)
 
 
+def ready(page):
+    """Waits until the question on the page takes answers."""
+    page.wait_for_selector("#prompt[aria-busy=false]")
+
+
 def change(page, action):
     """Does something that is saved, and waits for the next prompt."""
+    ready(page)
     old = heading(page).element_handle()
     action()
     page.wait_for_function("old => !old.isConnected", arg=old)
 
 
-def right_key(page):
-    names = {text: name for name, text in STEPS.items()}
-    left, right = (points([names[step] for step in side]) for side in sides(page))
+def press(page, key):
+    change(page, lambda: page.keyboard.press(key))
+
+
+def fits(page):
+    """Whether nothing sticks out to the side."""
+    return page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+
+
+def right_key(page, steps=STEPS, value=points):
+    names = {text: name for name, text in steps.items()}
+    left, right = (value([names[step] for step in side]) for side in sides(page))
     return "ArrowLeft" if left > right else "ArrowRight" if left < right else "e"
 
 
 def wrongly_valued(page):
     """The shortest word that the table on the page values wrongly."""
     script = "rows => rows.map(row => [...row.cells].map(it => it.textContent.split(' ')[0]))"
-    rows = page.locator("tbody tr").evaluate_all(script)
+    rows = page.locator(".transitions tbody tr").evaluate_all(script)
     table = {name: (int(label), dict(zip(STEPS, to, strict=True))) for name, label, *to in rows}
     runs = [([], rows[0][0], int(rows[0][1]))]
     for word, state, value in runs:
@@ -56,9 +74,9 @@ def wrongly_valued(page):
 def answer(page, with_value=True):
     """Answers the question on the page rightly. Gives False if there is none."""
     title = heading(page).text_content()
-    if title == "Which is better?":
-        change(page, lambda: page.keyboard.press(right_key(page)))
-    elif title != "Is this automaton right?":
+    if title == COMPARE:
+        press(page, right_key(page))
+    elif title != CHECK:
         return False
     elif wrong := wrongly_valued(page):
         word, value = wrong
@@ -66,20 +84,30 @@ def answer(page, with_value=True):
             page.get_by_role("button", name=f"+ {symbol}").press("Enter")
         expect(page.locator("output")).to_have_text(str(value))
         page.get_by_label("The right value").fill(str(points(word)) if with_value else "")
-        change(page, lambda: page.keyboard.press("Enter"))
+        press(page, "Enter")
     else:
-        change(page, lambda: page.get_by_role("button", name="Accept").press("Enter"))
+        change(page, page.get_by_role("button", name="I find no mistake").click)
     return True
 
 
-def finish(*pages):
-    """Takes turns to answer. The first labeller gives values, and the others do not."""
+def finish(admin, *pages):
+    """Takes turns to answer, until nobody finds a mistake and the admin accepts the rules.
+
+    The first labeller gives values, and the others do not.
+    """
     for _ in range(2000):
-        if any(heading(page).text_content() == "Finished" for page in pages):
+        if admin.get_by_text("No mistake was found").count():
+            admin.get_by_role("button", name="Accept the rules").click()
+            expect(admin.get_by_role("heading", name="Result", exact=True)).to_be_visible()
             return
         if sum(answer(page, page is pages[0]) for page in pages) == 0:
-            pages[0].wait_for_timeout(50)
+            pages[0].wait_for_timeout(100)
     pytest.fail("the study did not finish")
+
+
+def watch(page, server, study):
+    page.goto(f"{server.url}/study?{study}")
+    return page
 
 
 def reach(page, title):

@@ -7,17 +7,19 @@ from playwright.sync_api import expect
 
 from .client import ADMIN, fetch
 from .coffee import COFFEE, create
-from .labeller import change, heading, join, sides
+from .labeller import CHECK, COMPARE, heading, join, press, sides
 
 MARKUP = "<img src=x onerror=alert(1)>\"'&amp;"
 POSTS = "create sign-in sign-out study/retract study/budgets study/cancel study/link study/revoke"
+POSTS += " preview study/instructions study/results study/release study/ask-again study/accept"
+POSTS += " study/episodes study/copy study/delete"
 POSTS = [f"/{path}" for path in POSTS.split()]
-POSTS += [f"/label/{call}" for call in ["next", "answer", "undo", "leave"]]
+POSTS += [f"/label/{call}" for call in ["next", "answer", "undo", "leave", "answers", "revise"]]
 
 
 def test_markup_shows_as_text(server, profile):
     symbol = "<img/src=x>&amp;"
-    study = create(server, name=MARKUP, instructions=MARKUP, inputs=f"{symbol}: {MARKUP}\nb")
+    study = create(server, name=MARKUP, instructions=MARKUP, inputs=f'"{symbol}": {MARKUP}\nb')
     page = join(profile(), f"{server.url}/label?{study}", MARKUP)
 
     def shows(selector, text=MARKUP):
@@ -26,23 +28,25 @@ def test_markup_shows_as_text(server, profile):
 
     shows(".task")
     shows(".who")
-    while heading(page).text_content() != "Is this automaton right?":
+    while heading(page).text_content() != CHECK:
         if any(MARKUP in side for side in sides(page)):
             shows(".side li")
-        change(page, lambda: page.keyboard.press("e"))
-    shows("svg text", symbol)
+        press(page, "e")
     shows("dd")
     page.get_by_role("button", name=f"+ {symbol}").dblclick()
     page.get_by_label("The right value").fill("1")
-    change(page, lambda: page.keyboard.press("Enter"))
-    expect(heading(page)).to_have_text("Which is better?")
+    press(page, "Enter")
+    expect(heading(page)).to_have_text(COMPARE)
     shows(".side li")
+    page.get_by_role("button", name="Your answers").click()
+    shows(".review li")
 
     page.goto(f"{server.url}/study?{study}")
-    for selector in ["h1", "#teachers b", "#log bdi", ".task"]:
+    for selector in ["h1", "#people bdi", "#log bdi", ".task"]:
         shows(selector)
     shows("#log span", symbol)
-    shows("svg text", symbol)
+    page.get_by_text("As a table").click()
+    shows(".transitions th", symbol)
     page.get_by_role("link", name="All answers").click()
     shows("h1")
     page.goto(server.url)
@@ -94,7 +98,18 @@ def test_a_labelling_link_gives_one_study_and_no_admin_rights(serve):
     teacher = {"Authorization": f"Bearer {token}"}
     forms = {"/create": COFFEE, "/study/retract": {"teacher": "t"}}
     forms |= {"/label/answer": {"key": "", "lease": "", "choice": "left"}}
-    for path in ["/", "/study", "/study/answers", "/study/value", "/study/download", *POSTS]:
+    forms |= {"/label/revise": {"lease": "", "choice": "left"}, "/study/accept": {"question": ""}}
+    forms |= {"/study/instructions": {"instructions": ""}}
+    for path in [
+        "/",
+        "/new",
+        "/media",
+        "/study",
+        "/study/answers",
+        "/study/value",
+        "/study/download",
+        *POSTS,
+    ]:
         if path.startswith("/sign"):
             continue
         form = forms.get(path, {}) if path in POSTS else None

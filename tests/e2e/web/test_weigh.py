@@ -1,29 +1,30 @@
 """The page of a study that weighs its answers."""
 
 import json
+import re
+import signal
 import subprocess
+from fractions import Fraction
+from itertools import product
 
 from playwright.sync_api import expect
 
 from .coffee import STEPS
-from .labeller import answer, heading, join, sides
+from .labeller import COMPARE, answer, fits, heading, join, press, right_key, sides
 
 
-def test_a_person_teaches_weigh_and_reads_its_account(server, server_binary, profile):
-    def admin(*arguments):
-        return subprocess.check_output([server_binary, *arguments, "--server", server.url])
-
+def test_a_person_teaches_weigh_and_reads_its_account(server, cli, profile):
     meanings = [f"--describe={name}={text}" for name, text in STEPS.items()]
     flags = ["--inputs", "fetch,guest", "--good", "fetch guest", "--max-questions", "8"]
-    admin("create", "coffee", *flags, *meanings)
+    cli("create", "coffee", *flags, *meanings)
     page = join(profile(), f"{server.url}/label?study=coffee", "ann")
     seen = []
     for _ in range(8):
-        expect(heading(page)).to_have_text("Which is better?")
+        expect(heading(page)).to_have_text(COMPARE)
         seen.append(sides(page))
         answer(page)
     expect(heading(page)).to_have_text("The study is paused")
-    votes = [json.loads(line)["preference"] for line in admin("export", "coffee").splitlines()]
+    votes = [json.loads(line)["preference"] for line in cli("export", "coffee").splitlines()]
     stored = [
         [[STEPS[it] for it in vote[side]["symbols"]] for side in ("left", "right")]
         for vote in votes
@@ -33,5 +34,49 @@ def test_a_person_teaches_weigh_and_reads_its_account(server, server_binary, pro
     page.get_by_role("link", name="See the study").click()
     expect(page.locator("#state")).to_contain_text("unsure")
     expect(page.locator("#account")).to_contain_text("Rival")
-    expect(page.locator("#teachers")).to_contain_text("reliability")
+    expect(page.locator("#people td[data-heading=Pace]")).to_contain_text(" s")
     expect(page.locator("main")).to_contain_text("Outputs: learned from the evidence")
+
+
+def delivers(word):
+    before_the_plant = word[: word.index("plant")] if "plant" in word else word
+    return "coffee" in before_the_plant and "desk" in before_the_plant[word.index("coffee") :]
+
+
+def test_the_example_shows_pictured_runs_and_ends_with_an_account(server_binary, profile):
+    steps = {"coffee": "Fetch a coffee", "desk": "Go to the desk", "plant": "Bump the plant"}
+    command = [server_binary, "example"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as example:
+        try:
+            page = join(profile("phone"), example.stdout.readline().split()[-1], "newcomer")
+            page.set_viewport_size({"width": 320, "height": 640})
+            answers = 0
+            while answers <= 60:
+                expect(heading(page)).to_have_text(re.compile("Which is better|Finished"))
+                if heading(page).text_content() == "Finished":
+                    break
+                loaded = "[...document.querySelectorAll('.clip img')].filter(it => it.naturalWidth)"
+                page.wait_for_function(f"() => {loaded}.length === 2")
+                assert fits(page)
+                press(page, right_key(page, steps, delivers))
+                answers += 1
+            assert answers <= 60
+            expect(page.locator(".rules")).to_contain_text("desk")
+            page.get_by_role("link", name="See the result").click()
+            expect(page.locator(".diagram svg")).to_be_visible()
+            assert fits(page)
+            automaton = page.request.get(page.url.replace("?", "/download?format=json&")).json()
+        finally:
+            example.send_signal(signal.SIGINT)
+
+    def value(word):
+        state, total = automaton["states"][automaton["initialState"]], 0
+        for step in word:
+            state = automaton["states"][state["next"][automaton["inputs"].index(step)]]
+            total += Fraction(state["label"])
+        return total
+
+    words = [word for length in range(7) for word in product(steps, repeat=length)]
+    success = value(["coffee", "desk"])
+    assert success > 0
+    assert [word for word in words if value(word) != success * delivers(word)] == []

@@ -79,6 +79,8 @@ pub struct Lease {
     pub question: QuestionId,
     #[prost(uint64, tag = "3")]
     pub expires: Millis,
+    #[prost(uint64, tag = "40")]
+    pub since: Millis,
 }
 
 impl Desk {
@@ -144,7 +146,8 @@ impl Desk {
         let latest = self.seats.iter().map(|seat| seat.served).max().unwrap_or(0);
         if let Some(seat) = self.seat_mut(seat) {
             seat.served = latest + 1;
-            seat.leases.push(Lease { id, question, expires: now + Millis::from(seat.lease_ms) });
+            let expires = now + Millis::from(seat.lease_ms);
+            seat.leases.push(Lease { id, question, expires, since: now });
         }
     }
 
@@ -204,6 +207,14 @@ impl Seat {
     /// The same terms, for a stream.
     pub fn for_stream(mut self, id: SeatId, replica: ReplicaId) -> Self {
         (self.id, self.replica) = (id, Some(replica));
+        self
+    }
+
+    /// The same terms, for one of the browser tabs under a name.
+    pub fn in_tab(mut self, tab: &str) -> Self {
+        if !tab.is_empty() {
+            self.id = QuestionId::of(&[&self.id.to_be_bytes(), tab.as_bytes()].concat()).short();
+        }
         self
     }
 

@@ -6,12 +6,14 @@ mod desk;
 mod offers;
 mod signer;
 
+use rustc_hash::FxHashSet;
+
 use self::batch::Batch;
 pub use self::desk::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 use self::offers::Offers;
 use self::signer::Signer;
 use super::log::{Change, Effect, Log, Origin, Standing};
-use super::question::{Question, QuestionId};
+use super::question::{LeaseId, Question, QuestionId};
 use super::settings::Settings;
 use crate::clock::Millis;
 
@@ -19,6 +21,8 @@ pub struct Dispatch {
     pub desk: Desk,
     pub questions: Questions,
     pub signer: Signer,
+    /// Leases that an admin has ended. A desk from another replica may still list them.
+    released: FxHashSet<LeaseId>,
 }
 
 pub enum Questions {
@@ -34,7 +38,12 @@ impl Dispatch {
             true => Questions::Offers(Offers::new(settings.budgets().max_questions)),
             false => Questions::Batch(Batch::default()),
         };
-        Self { desk: Desk::default(), questions, signer: Signer::new(key) }
+        Self {
+            desk: Desk::default(),
+            questions,
+            signer: Signer::new(key),
+            released: FxHashSet::default(),
+        }
     }
 
     /// Opens a batch, with at most `allowance` new questions. Returns whether it wants an answer.
@@ -75,6 +84,20 @@ impl Dispatch {
         }
     }
 
+    /// Best first.
+    pub fn open_questions<'a>(
+        &'a self,
+        log: &Log,
+    ) -> Box<dyn Iterator<Item = (QuestionId, &'a Question)> + 'a> {
+        match &self.questions {
+            Questions::Batch(batch) => Box::new(batch.open_items().map(|it| (it.id, &it.question))),
+            Questions::Offers(offers) => {
+                let open = offers.open(&self.desk, log).into_iter();
+                Box::new(open.filter_map(|id| Some((id, offers.question(id)?))))
+            }
+        }
+    }
+
     pub fn open_question(&self, id: QuestionId, log: &Log) -> Option<&Question> {
         match &self.questions {
             Questions::Batch(batch) => batch.open_item(id).map(|item| &item.question),
@@ -87,6 +110,19 @@ impl Dispatch {
             Questions::Batch(_) => None,
             Questions::Offers(offers) => Some(offers),
         }
+    }
+
+    pub fn release(&mut self, lease: LeaseId) {
+        self.released.insert(lease);
+    }
+
+    /// See [`Desk::expire`]. A released lease runs out too, so that its question goes to others.
+    pub fn expire(&mut self, here: ReplicaId, now: Millis) -> usize {
+        if !self.released.is_empty() {
+            let leases = self.desk.managed(here).flat_map(|seat| &mut seat.leases);
+            leases.filter(|it| self.released.contains(&it.id)).for_each(|it| it.expires = now);
+        }
+        self.desk.expire(here, now)
     }
 
     /// Drops the leases that need no answer now, and names the ones that replica `here` should grant.
@@ -157,7 +193,7 @@ impl Dispatch {
 }
 
 impl Questions {
-    fn await_from(&self, teacher: &str, id: QuestionId, log: &Log, thinking: bool) -> bool {
+    pub fn await_from(&self, teacher: &str, id: QuestionId, log: &Log, thinking: bool) -> bool {
         let is_open = match self {
             Self::Offers(offers) => {
                 return offers.is_open(id, log) && offers.may_answer(teacher, id, log);

@@ -19,7 +19,7 @@ const MAX_KEY_BYTES: usize = 256;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Episode {
     pub id: Box<str>,
-    media: Box<str>,
+    pub media: Box<str>,
     pub run: Arc<Run>,
 }
 

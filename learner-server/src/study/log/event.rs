@@ -40,6 +40,11 @@ pub enum Event {
     Revoke(Revocation),
     #[prost(bool, tag = "32")]
     ShowResults(bool),
+    /// Ends a lease. Only the log reaches the replica that holds its stream.
+    #[prost(fixed64, tag = "40")]
+    Release(LeaseId),
+    #[prost(string, tag = "41")]
+    Instructions(String),
 }
 
 /// A personal token, and the name that it fixes.
@@ -199,7 +204,7 @@ struct Page {
 
 #[derive(Clone, Message)]
 struct Entry {
-    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8, 9, 30, 31, 32")]
+    #[prost(oneof = "Event", tags = "1, 2, 3, 4, 5, 6, 7, 8, 9, 30, 31, 32, 40, 41")]
     event: Option<Event>,
 }
 

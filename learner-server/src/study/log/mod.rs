@@ -42,6 +42,8 @@ pub struct Log {
     places: Vec<(QuestionId, usize)>,
     /// For each pair that rounds have asked, the questions that it was asked as.
     askings: FxHashMap<QuestionId, Vec<QuestionId>>,
+    /// For each word, the ids of the episodes with those events that have media.
+    pub pictured: FxHashMap<quintic::Word, Vec<u32>>,
     /// How many answers and retractions there have been.
     pub revision: u32,
     /// The revision after the last import.
@@ -83,6 +85,7 @@ impl Log {
             ballots: FxHashMap::default(),
             places: Vec::new(),
             askings: FxHashMap::default(),
+            pictured: FxHashMap::default(),
             revision: 0,
             last_import: 0,
             teachers: BTreeMap::new(),
@@ -114,6 +117,11 @@ impl Log {
         let (place, round) = self.ballot(question).map_or((0, 0), |it| (it.votes.len(), it.round));
         self.places.push((question, place));
         let (id, token) = (self.answers(), answer.token);
+        if let Claim::Episode(episode) = &claim
+            && !episode.media.is_empty()
+        {
+            self.pictured.entry(episode.run.events.clone()).or_default().push(id);
+        }
         let vote = Vote { id, teacher, token, claim, sides, origin, time, round, retracted: false };
         if !matches!(vote.claim, Claim::Episode(_)) {
             self.teachers.entry(vote.teacher.clone()).or_default().conduct.count(&vote, 1);

@@ -20,6 +20,8 @@ pub struct Settings {
     /// In canonical form, so that equal settings are equal messages.
     pub message: StudySettings,
     pub config: Config,
+    /// The instructions that it was created with. Those in `message` can be edited.
+    first_instructions: String,
 }
 
 impl Settings {
@@ -65,7 +67,8 @@ impl Settings {
             max_states: config.budgets.max_states as u32,
             max_solver_work: config.budgets.max_solver_work,
         });
-        let mut settings = Self { message, config };
+        let mut settings =
+            Self { first_instructions: message.instructions.clone(), message, config };
         settings.set_budgets(settings.budgets_with(requested.unwrap_or_default())?);
         Ok(settings)
     }
@@ -128,7 +131,8 @@ impl Settings {
         };
     }
 
-    /// Names the first setting that differs. Budgets do not count, since they can be changed.
+    /// Names the first setting that differs. Budgets do not count, since they can be changed, and
+    /// nor does an edit of the instructions.
     pub fn difference(&self, other: &StudySettings) -> Option<&'static str> {
         let own = &self.message;
         let differences = [
@@ -143,7 +147,10 @@ impl Settings {
             ("equivalence", own.equivalence != other.equivalence),
             ("audit tests", own.audit_tests != other.audit_tests),
             ("voting", own.voting != other.voting),
-            ("instructions", own.instructions != other.instructions),
+            (
+                "instructions",
+                ![&own.instructions, &self.first_instructions].contains(&&other.instructions),
+            ),
             ("seed", own.seed != other.seed),
         ];
         differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)

@@ -1,4 +1,4 @@
-// What every page does: live regions, the value of a sequence, links and confirmations.
+// What every page does: live regions, the value of a sequence, links, media and confirmations.
 
 const LIVE_MS = 1000;
 const PATIENCE_MS = 20_000;
@@ -16,7 +16,7 @@ export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export async function request(url, options = {}) {
   const offline = document.querySelector("#offline");
-  const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(
+  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS), ...options }).catch(
     (error) => {
       offline.hidden = false;
       throw error;
@@ -41,7 +41,7 @@ async function stayLive(regions) {
       const page = parse(await response.text());
       version = response.headers.get("ETag") ?? "";
       for (const region of regions) {
-        const html = page.getElementById(region.id).innerHTML;
+        const html = page.getElementById(region.id)?.innerHTML ?? "";
         if (html === shown.get(region)) continue;
         shown.set(region, html);
         replace(region, html);
@@ -105,12 +105,27 @@ function followLink() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
   if (!token) return;
   history.replaceState(null, "", location.pathname + location.search);
-  const form = document.querySelector("#sign-in");
-  if (!form) return;
-  form.elements.token.value = token;
+  // The browser may be signed in already, as somebody else.
+  const form = Object.assign(document.createElement("form"), { method: "post", action: `/sign-in${location.search}` });
+  form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "token", value: token }));
+  document.body.append(form);
   form.submit();
 }
 
+/** A link need not say what it leads to, so what fails as a picture is tried as a video. */
+function replaceBroken({ target }) {
+  if (!target.matches?.(".clip > :is(img, video)")) return;
+  const clip = target.parentElement;
+  if (target.matches("img")) {
+    const video = document.createElement("video");
+    target.replaceWith(Object.assign(video, { src: target.src, controls: true, muted: true, playsInline: true }));
+  } else {
+    target.remove();
+    clip.lastElementChild.hidden = false;
+  }
+}
+
+document.addEventListener("error", replaceBroken, { capture: true });
 document.addEventListener("input", (event) => event.target.closest("[data-sequence]") && showValue());
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-symbol], [data-clear]")) editSequence(target);

@@ -1,4 +1,3 @@
-use quintic::Valuation;
 use quintic::proto::{Budgets, Stats, Strategy, Study, StudySettings, StudyState, TeacherReport};
 use quintic_teacher::cli::report::{self, count};
 
@@ -14,14 +13,14 @@ pub struct Overview {
     pub settings: StudySettings,
     pub stats: Stats,
     pub teachers: Vec<TeacherReport>,
-    valuation: Valuation,
+    pub results_hidden: bool,
+    pub show_results: bool,
 }
 
 impl Overview {
     pub fn new(study: Study) -> Self {
         let (state, state_name) = (study.state(), report::state(&study));
         let settings = study.settings.unwrap_or_default();
-        let valuation = settings.valuation.as_ref().and_then(|it| it.try_into().ok());
         Self {
             query: query(&study.name),
             name: study.name,
@@ -31,7 +30,8 @@ impl Overview {
             settings,
             stats: study.stats.unwrap_or_default(),
             teachers: study.teachers,
-            valuation: valuation.unwrap_or(Valuation::Sum),
+            results_hidden: study.results_hidden,
+            show_results: study.show_results,
         }
     }
 
@@ -57,8 +57,41 @@ impl Overview {
         self.settings.strategy() == Strategy::Weigh
     }
 
+    pub fn asks_for_runs(&self) -> bool {
+        self.settings.strategy() == Strategy::Tree
+    }
+
     pub fn has_ended(&self) -> bool {
         matches!(self.state, StudyState::Learned | StudyState::Cancelled)
+    }
+
+    pub fn awaits_episodes(&self) -> bool {
+        self.settings.episodes_only && self.stats.episodes == 0
+    }
+
+    /// Why the study is where it is, in a labeller's words.
+    pub fn plain_reason(&self) -> String {
+        let open = count(self.stats.open_questions as usize, "open question");
+        match self.state {
+            StudyState::Waiting if self.awaits_episodes() => {
+                "It has no runs to compare yet.".into()
+            }
+            StudyState::Waiting => format!("Waiting for answers to {open}."),
+            StudyState::Thinking => "Working out what to ask.".into(),
+            StudyState::Blocked => format!("Nobody who is here can answer the {open}."),
+            StudyState::Learned => "The study has all that it needs.".into(),
+            StudyState::Contradictory => {
+                "Some answers contradict each other, and the organiser has to look at them.".into()
+            }
+            StudyState::BudgetSpent => "The organiser has to decide how it goes on.".into(),
+            StudyState::Cancelled => "The organiser has ended it.".into(),
+            StudyState::Failed | StudyState::Unspecified => "The server has had a fault.".into(),
+        }
+    }
+
+    /// Whether [`Self::reason`] tells an admin more than [`Self::plain_reason`] does.
+    pub fn has_details(&self) -> bool {
+        !matches!(self.state, StudyState::Waiting | StudyState::Thinking | StudyState::Blocked)
     }
 
     pub fn budgets(&self) -> Budgets {
@@ -73,20 +106,7 @@ impl Overview {
 
     pub fn attendance(&self) -> String {
         let present = self.teachers.iter().filter(|teacher| teacher.connected).count();
-        format!("{}, {present} here now", count(self.teachers.len(), "teacher"))
-    }
-
-    /// How to read the value of a sequence off a diagram.
-    pub fn rule(&self) -> String {
-        let passed = "the numbers on the states that it passes, the first included";
-        match &self.valuation {
-            Valuation::Sum => format!("the sum of {passed}"),
-            Valuation::DiscountedSum(gamma) => {
-                format!("the sum of {passed}, each counting {gamma} as much as the one before")
-            }
-            Valuation::Product => format!("the product of {passed}"),
-            Valuation::Classification => "the number on the state where it ends".into(),
-        }
+        format!("{}, {present} here now", count(self.teachers.len(), "labeller"))
     }
 
     /// A symbol's description, or else its name.

@@ -1,22 +1,23 @@
-use std::collections::HashSet;
-
 use askama::Template;
-use quintic::{Automaton, format};
+use quintic::proto::Study;
+use quintic::{Automaton, Valuation};
+use quintic_teacher::cli::explain::inline_diagram;
 
-/// Past either of these, a table is easier to follow than a diagram.
-const MOST_STATES_DRAWN: usize = 24;
-const MOST_EDGES_DRAWN: usize = 64;
+use crate::error::{Error, Result};
+
 /// With more states, a diagram that is shrunk to fit may be too small to read.
 const MOST_STATES_ALWAYS_LEGIBLE: usize = 4;
 const MOST_ROWS: usize = 500;
 const MOST_COLUMNS: usize = 40;
 
-/// An automaton as a table, and as a diagram if it is small enough.
+/// An automaton as a table, and as a reward machine if that is small enough to draw.
 #[derive(Template)]
 #[template(path = "picture.html")]
 pub struct Picture {
-    pub states: usize,
+    states: usize,
     svg: Option<String>,
+    /// How to read the value of a sequence off the table.
+    rule: String,
     inputs: Vec<String>,
     rows: Vec<Row>,
     /// Whether the table leaves something out.
@@ -31,10 +32,9 @@ struct Row {
 }
 
 impl Picture {
-    pub fn new(automaton: &Automaton) -> Self {
+    pub fn new(study: &Study) -> Result<Self> {
+        let automaton = automaton(study)?;
         let (states, inputs) = (automaton.states(), automaton.signature().inputs().names());
-        let edges = states.iter().map(|state| state.next.iter().collect::<HashSet<_>>().len());
-        let small = states.len() <= MOST_STATES_DRAWN && edges.sum::<usize>() <= MOST_EDGES_DRAWN;
         let name = |&state: &usize| states[state].name.clone();
         let row = |state: usize| Row {
             name: name(&state),
@@ -42,16 +42,41 @@ impl Picture {
             label: automaton.output(state).to_string(),
             next: states[state].next.iter().take(MOST_COLUMNS).map(name).collect(),
         };
-        Self {
+        Ok(Self {
             states: states.len(),
-            svg: small.then(|| format::inline_svg(automaton).ok()).flatten(),
+            svg: inline_diagram(study),
+            rule: rule(automaton.signature().valuation()),
             inputs: inputs.iter().take(MOST_COLUMNS).cloned().collect(),
             rows: (0..states.len().min(MOST_ROWS)).map(row).collect(),
             cut: states.len() > MOST_ROWS || inputs.len() > MOST_COLUMNS,
-        }
+        })
+    }
+
+    pub fn is_drawn(&self) -> bool {
+        self.svg.is_some()
     }
 
     fn offers_full_size(&self) -> bool {
         self.states > MOST_STATES_ALWAYS_LEGIBLE
+    }
+}
+
+pub fn automaton(study: &Study) -> Result<Automaton> {
+    if study.results_hidden {
+        return Err(Error::Forbidden("the organiser has not shared the result".into()));
+    }
+    let missing = || Error::WrongState("the study has learned nothing yet".into());
+    Ok(study.automaton.as_ref().ok_or_else(missing)?.try_into()?)
+}
+
+fn rule(valuation: &Valuation) -> String {
+    let passed = "the numbers of the states that it passes, the first included";
+    match valuation {
+        Valuation::Sum => format!("the sum of {passed}"),
+        Valuation::DiscountedSum(gamma) => {
+            format!("the sum of {passed}, each counting {gamma} as much as the one before")
+        }
+        Valuation::Product => format!("the product of {passed}"),
+        Valuation::Classification => "the number of the state where it ends".into(),
     }
 }

@@ -1,9 +1,11 @@
 use askama::Template;
 use quintic::proto::question::Kind;
-use quintic::proto::{LeaseQuestionsResponse, PreferenceQuestion, Question, StudyState};
+use quintic::proto::{LeaseQuestionsResponse, Question, Study, StudyState, Word};
+use quintic_teacher::cli::explain::explain;
 
-use super::{Overview, Picture};
+use super::{Comparison, Overview, Part, Picture};
 use crate::Error;
+use crate::web::media::Clip;
 use crate::web::page::render;
 
 /// What a labeller should see now.
@@ -20,6 +22,8 @@ pub enum Idle {
     Leased,
     /// This labeller has had a say on every open question.
     NeedsOthers,
+    /// The page has not been touched for a while.
+    Away,
     Finished,
     /// Until an admin acts.
     Paused,
@@ -31,33 +35,34 @@ pub enum Idle {
 struct IdleView {
     it: Overview,
     why: Idle,
+    progress: Progress,
+    rules: Vec<String>,
+    admin: bool,
 }
 
 #[derive(Template)]
 #[template(path = "preference.html")]
 struct PreferenceView {
-    it: Overview,
-    sides: [Side; 2],
+    comparison: Comparison,
+    progress: Progress,
 }
 
 #[derive(Template)]
 #[template(path = "equivalence.html")]
 struct EquivalenceView {
     it: Overview,
+    rules: Vec<String>,
     picture: Picture,
+    progress: Progress,
 }
 
-struct Side {
-    /// The answer that prefers this side.
-    choice: &'static str,
-    steps: Vec<(String, Part)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Part {
-    SharedBeginning,
-    Difference,
-    SharedEnd,
+struct Progress {
+    /// By this labeller.
+    answered: u32,
+    /// By everybody.
+    total: u32,
+    remaining: Option<u32>,
+    is_shared: bool,
 }
 
 impl Prompt {
@@ -81,69 +86,74 @@ impl Prompt {
         }
     }
 
-    pub fn render(self, it: Overview) -> Result<String, Error> {
-        Ok(match self {
-            Self::Idle(Idle::NeedsOthers)
-                if it.settings.episodes_only && it.stats.episodes == 0 =>
-            {
-                render(&IdleView { it, why: Idle::Paused })
-            }
-            Self::Idle(why) => render(&IdleView { it, why }),
-            Self::Ask(question) => match question.kind {
-                Some(Kind::Preference(question)) => {
-                    // People favour one side, and the strategy's order has a pattern. But
-                    // `weigh` chooses the sides itself, and measures each teacher's leaning.
-                    let mut sides = sides(question);
-                    if !it.weighs() {
-                        sides.rotate_left(rand::random_range(0..2));
-                    }
-                    render(&PreferenceView { it, sides })
-                }
-                Some(Kind::Equivalence(question)) => {
-                    let hypothesis = (&question.hypothesis.unwrap_or_default()).try_into()?;
-                    render(&EquivalenceView { it, picture: Picture::new(&hypothesis) })
-                }
-                Some(Kind::Run(_)) | None => render(&IdleView { it, why: Idle::Thinking }),
-            },
-        })
-    }
-}
-
-fn sides(question: PreferenceQuestion) -> [Side; 2] {
-    let [left, right] = [question.left, question.right].map(|it| it.unwrap_or_default().symbols);
-    let same = |(one, other): &(&String, &String)| one == other;
-    let beginning = left.iter().zip(&right).take_while(same).count();
-    let tails = left[beginning..].iter().rev().zip(right[beginning..].iter().rev());
-    let end = tails.take_while(same).count();
-    [("left", left), ("right", right)].map(|(choice, symbols)| {
-        let length = symbols.len();
-        let part = |step| match step {
-            _ if step < beginning => Part::SharedBeginning,
-            _ if step < length - end => Part::Difference,
-            _ => Part::SharedEnd,
-        };
-        Side { choice, steps: symbols.into_iter().zip((0..).map(part)).collect() }
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use quintic::proto::Word;
-
-    use super::*;
-
-    #[test]
-    fn only_what_differs_is_marked() {
-        let word = |text: &str| Some(Word { symbols: text.chars().map(String::from).collect() });
-        let mark = |(_, part): &(String, Part)| b"<!>"[*part as usize] as char;
-        for (left, right, expected) in [
-            ("abcd", "axyd", ["<!!>", "<!!>"]),
-            ("aa", "aaa", ["<<", "<<!"]),
-            ("b", "ab", [">", "!>"]),
-            ("", "a", ["", "!"]),
-        ] {
-            let sides = sides(PreferenceQuestion { left: word(left), right: word(right) });
-            assert_eq!(sides.map(|side| side.steps.iter().map(mark).collect::<String>()), expected);
+    pub fn lease(&self) -> String {
+        match self {
+            Self::Ask(question) => question.lease_id.clone(),
+            Self::Idle(_) => String::new(),
         }
     }
+
+    /// Those that [`Self::render`] wants clips for.
+    pub fn words(&self) -> Vec<Option<Word>> {
+        match self {
+            Self::Ask(Question { kind: Some(Kind::Preference(it)), .. }) => {
+                vec![it.left.clone(), it.right.clone()]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn render(
+        self,
+        study: Study,
+        clips: Vec<Option<Clip>>,
+        labeller: &str,
+        admin: bool,
+    ) -> Result<String, Error> {
+        let progress = Progress::new(&study, labeller);
+        let why = match self {
+            Self::Ask(Question { kind: Some(Kind::Preference(question)), .. }) => {
+                let (it, words) = (Overview::new(study), [question.left, question.right]);
+                let mut comparison = Comparison::new(words, &mut clips.into_iter(), &it);
+                // People favour one side, and the strategy's order has a pattern. But `weigh`
+                // chooses the sides itself, and measures each teacher's leaning.
+                if !it.weighs() && rand::random() {
+                    comparison.swap();
+                }
+                return Ok(render(&PreferenceView { comparison, progress }));
+            }
+            Self::Ask(Question { kind: Some(Kind::Equivalence(question)), .. }) => {
+                let study = Study { automaton: question.hypothesis, account: None, ..study };
+                let (rules, picture) = (rules(&study), Picture::new(&study)?);
+                let it = Overview::new(study);
+                return Ok(render(&EquivalenceView { it, rules, picture, progress }));
+            }
+            Self::Ask(_) => Idle::Thinking,
+            Self::Idle(why) => why,
+        };
+        let rules = if matches!(why, Idle::Finished) { rules(&study) } else { Vec::new() };
+        let it = Overview::new(study);
+        let lacks_episodes = matches!(why, Idle::NeedsOthers) && it.awaits_episodes();
+        let why = if lacks_episodes { Idle::Paused } else { why };
+        Ok(render(&IdleView { it, why, progress, rules, admin }))
+    }
+}
+
+impl Progress {
+    fn new(study: &Study, labeller: &str) -> Self {
+        let stats = study.stats.unwrap_or_default();
+        let own = study.teachers.iter().find(|it| it.name == labeller);
+        let answered = own.map_or(0, |it| it.answers);
+        Self {
+            answered,
+            total: stats.preference_queries,
+            remaining: stats.answers_left,
+            // A personal link hides the others.
+            is_shared: study.teachers.len() > 1 || study.results_hidden,
+        }
+    }
+}
+
+fn rules(study: &Study) -> Vec<String> {
+    explain(study).map(|it| it.rules).unwrap_or_default()
 }

@@ -30,12 +30,6 @@ pub(super) fn on_one_line(caveat: Caveat) -> Caveat {
     Caveat { text: Vec::from_iter(caveat.text.lines().map(str::trim)).join(" "), ..caveat }
 }
 
-/// How a result was checked, and which labels that leaves open.
-pub fn checked(assurance: &Assurance, automaton: &Automaton) -> String {
-    let open = open_labels(assurance, automaton).map(|open| format!("\nOpen      {open}"));
-    method(assurance) + &open.unwrap_or_default()
-}
-
 fn method(assurance: &Assurance) -> String {
     let (method, tests) = match assurance.method() {
         AssuranceMethod::Exact => return "exactly: a teacher knows it to be right".into(),
@@ -75,7 +69,7 @@ fn open_labels(assurance: &Assurance, automaton: &Automaton) -> Option<String> {
 }
 
 /// Headings with their sentences. There are none unless the strategy gives an account.
-pub fn account(study: &Study, automaton: &Automaton) -> Vec<(&'static str, String)> {
+fn account(study: &Study, automaton: &Automaton) -> Vec<(&'static str, String)> {
     let Some(account) = &study.account else { return Vec::new() };
     let mut lines = Vec::new();
     if let Some(score) = score(account) {
@@ -149,4 +143,18 @@ fn rival(rival: &Rival) -> String {
         "an automaton of {states}, {odds}, values {word} at {}, not {}",
         rival.rival_value, rival.value
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_exact_method_reads_as_exact_and_no_tests_give_no_bound() {
+        for (method, tests, error_bound) in [(99, 0, 0.0), (0, 0, 0.0), (3, 0, 0.0), (3, 20, 1.0)] {
+            let text =
+                super::method(&Assurance { method, tests, error_bound, ..Default::default() });
+            assert!(text.ends_with("no bound on its error") && !text.contains("exact"), "{text}");
+        }
+    }
 }

@@ -12,7 +12,7 @@ use quintic::Automaton;
 use quintic::format::{count, printable};
 use quintic::proto::{Example, Explanation, Study};
 
-pub use self::caveats::{account, checked, score};
+pub use self::caveats::score;
 use self::machine::Machine;
 use super::report::word;
 

@@ -1,21 +1,25 @@
 //! A study that one person can finish in a few minutes, in the browser.
 
+mod office;
+
 use std::io::{IsTerminal, stdout};
 use std::net::{Ipv4Addr, SocketAddr};
+use std::path::Path;
 use std::process::{ExitCode, Stdio};
 
 use quintic::Valuation;
-use quintic::proto::{CreateStudyRequest, Input, StudySettings};
+use quintic::proto::{Episode, Input, StudySettings, Word};
 use quintic_server::{Options, Server};
 use quintic_teacher::Connection;
-use quintic_teacher::cli::print;
+use quintic_teacher::cli::evidence::episode_records;
+use quintic_teacher::cli::{NewStudy, print};
 use tokio::process::Command;
 
 const NAME: &str = "coffee-robot";
-const TASK: &str = "A robot waiter can carry one cup. It earns a point each time that it goes to \
-                    the guest with a coffee, and leaves the cup there. Nothing else counts.\n\
-                    The sequence with more points is better. With the same points, they are equal.";
-const STEPS: [(&str, &str); 2] = [("fetch", "Fetch a coffee"), ("guest", "Go to the guest")];
+const TASK: &str = "The robot should fetch a coffee and then go to the desk, without bumping the \
+                    plant before it gets there.\n\
+                    A run that succeeds is better than one that does not. Any other two are equal.";
+const GOOD: [&str; 2] = ["coffee", "desk"];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,17 +35,18 @@ impl Args {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let mut options = Options::ephemeral();
         options.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, self.port.unwrap_or(0)));
+        let pictures = tempfile::tempdir()?;
+        options.media_dir = Some(pictures.path().into());
         let server = Server::start(options).await?;
         let mut client = Connection::new([server.url()]).client().await?;
-        let request =
-            CreateStudyRequest { name: NAME.into(), settings: Some(settings()), black_box: false };
-        client.create_study(request).await?;
+        let records = episode_records(episodes(pictures.path())?, "the office");
+        NewStudy { settings: settings(), records }.create(&mut client, NAME).await?;
         drop(client);
 
         let [label, watch] =
             ["label", "study"].map(|it| format!("{}/{it}?study={NAME}", server.url()));
         print(&format!(
-            "Answer the questions at  {label}\nWatch the automaton at   {watch}\n\
+            "Answer the questions at  {label}\nWatch the result form at {watch}\n\
              Press Ctrl-C to stop. Nothing is kept.\n"
         ))?;
         if stdout().is_terminal() && !self.no_browser {
@@ -57,17 +62,28 @@ impl Args {
     }
 }
 
+/// The robot's runs, each with a picture that is written to `folder`.
+fn episodes(folder: &Path) -> std::io::Result<Vec<Episode>> {
+    let episode = |(number, run): (usize, office::Run)| {
+        let (id, media) = (format!("run-{number}"), format!("run-{number}.svg"));
+        std::fs::write(folder.join(&media), run.picture())?;
+        let events = run.0.iter().map(|place| place.event.into()).collect();
+        Ok(Episode { id, events, media, ..Default::default() })
+    };
+    (1..).zip(office::runs()).map(episode).collect()
+}
+
 fn settings() -> StudySettings {
-    let input = |(name, description): (&str, &str)| Input {
-        name: name.into(),
-        description: description.into(),
+    let input = |place: &office::Place| Input {
+        name: place.event.into(),
+        description: place.description.into(),
     };
     StudySettings {
         instructions: TASK.into(),
-        inputs: STEPS.map(input).into(),
-        outputs: vec!["0".into(), "1".into()],
-        initial_label: Some("0".into()),
+        inputs: office::PLACES.iter().map(input).collect(),
         valuation: Some((&Valuation::Sum).into()),
+        good: vec![Word { symbols: GOOD.map(Into::into).into() }],
+        episodes_only: true,
         ..Default::default()
     }
 }

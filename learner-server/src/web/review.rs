@@ -1,0 +1,79 @@
+//! A labeller goes back over their own answers.
+
+use askama::Template;
+use axum::Form;
+use axum::extract::Query;
+use quintic::proto::Preference;
+use serde::Deserialize;
+
+use super::label::{Choice, Who, leave};
+use super::page::{Reply, page};
+use super::session::Visit;
+use super::view::{Comparison, Overview, Part};
+use crate::Error;
+use crate::web::media::Clip;
+
+/// Each may load two videos.
+const PER_PAGE: usize = 10;
+const CHOICES: [(&str, &str, Preference); 4] = [
+    ("left", "Left", Preference::Left),
+    ("equal", "Equal", Preference::Equal),
+    ("right", "Right", Preference::Right),
+    ("cannot-tell", "Cannot tell", Preference::CannotTell),
+];
+
+#[derive(Template)]
+#[template(path = "review.html")]
+struct Review {
+    answers: Vec<Answer>,
+    /// The number that the next page ends before.
+    earlier: Option<usize>,
+}
+
+struct Answer {
+    number: usize,
+    lease: String,
+    comparison: Comparison,
+    preference: Preference,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Wanted {
+    /// The leases that this browser has answered under.
+    receipts: String,
+    before: Option<usize>,
+}
+
+pub async fn answers(visit: Visit, who: Query<Who>, Form(wanted): Form<Wanted>) -> Reply {
+    let leases = wanted.receipts.split_whitespace().map(Into::into).collect();
+    let (name, range) = (who.name(&visit), (wanted.before.unwrap_or(usize::MAX), PER_PAGE));
+    let own = visit.service.own_answers(&visit.caller, &visit.study, &name, leases, range).await?;
+    let words = own.iter().flat_map(|it| [it.record.left.clone(), it.record.right.clone()]);
+    let mut clips = visit.clips(words.collect()).await?.into_iter();
+    let it = Overview::new(visit.get_study().await?);
+    let answers = own.into_iter().map(|own| Answer {
+        number: own.number,
+        lease: own.lease,
+        preference: own.record.preference(),
+        comparison: Comparison::new([own.record.left, own.record.right], &mut clips, &it),
+    });
+    let answers: Vec<_> = answers.collect();
+    let earlier = answers.last().map(|it| it.number).filter(|&number| number > 1);
+    // Nobody should wait for a person who is looking back.
+    leave(visit, who).await?;
+    Ok(page(&Review { answers, earlier }))
+}
+
+#[derive(Deserialize)]
+pub struct Revision {
+    lease: String,
+    choice: Choice,
+}
+
+pub async fn revise(visit: Visit, who: Query<Who>, Form(revision): Form<Revision>) -> Reply<()> {
+    let preference = revision.choice.preference();
+    let preference = preference.ok_or_else(|| Error::invalid("only comparisons can be changed"))?;
+    let (Visit { service, caller, study, .. }, name) = (&visit, who.name(&visit));
+    Ok(service.revise(caller, study, &name, revision.lease, preference).await?)
+}
