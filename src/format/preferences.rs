@@ -87,7 +87,8 @@ fn episode(
     match spellings.into_iter().flatten().find_map(|id| ids.get(id)) {
         Some(&index) => Ok(index),
         None if cell.starts_with('[') && cell.ends_with(']') => words(cell),
-        None => Err(no_such_id(cell) + if ids.is_empty() { ", nor any other" } else { "" }),
+        None => Err(no_such_id(cell)
+            + if ids.is_empty() { ", nor any other; give the episodes too" } else { "" }),
     }
     .map_err(|cause| row.refuse(column, cause))
 }

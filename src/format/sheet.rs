@@ -139,10 +139,12 @@ impl<'a> Sheet<'a> {
                 separators = vec![separator];
                 continue;
             }
+            if content.trim().is_empty() || content.starts_with("# ") {
+                continue;
+            }
             for &separator in &separators {
                 let header = Header::new(line, content, separator);
                 let merit = match has(&header).into_iter().filter(|&it| it).count() {
-                    _ if content.trim().is_empty() || content.starts_with("# ") => continue,
                     0 => (0, header.matching(|_| true).len()),
                     found => (found, 0),
                 };

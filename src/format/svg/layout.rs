@@ -180,7 +180,7 @@ fn neighbours(diagram: &Diagram) -> Vec<Vec<usize>> {
 
 /// Puts each state below the one that first leads to it, and never level with a neighbour.
 ///
-/// States out of reach begin again from the top.
+/// States out of reach begin again from the top, and one with no way out goes below all that lead to it.
 fn depths(diagram: &Diagram, neighbours: &[Vec<usize>]) -> Vec<usize> {
     let states = &diagram.nodes;
     let mut depths = vec![None; states.len()];
@@ -197,5 +197,9 @@ fn depths(diagram: &Diagram, neighbours: &[Vec<usize>]) -> Vec<usize> {
             open.extend(states[state].edges.keys().map(|&next| (next, depth + 1)));
         }
     }
-    depths.into_iter().flatten().collect()
+    let mut depths: Vec<usize> = depths.into_iter().flatten().collect();
+    for end in (0..states.len()).filter(|&state| states[state].edges.is_empty()) {
+        depths[end] = neighbours[end].iter().map(|&from| depths[from] + 1).max().unwrap_or(0);
+    }
+    depths
 }

@@ -128,16 +128,10 @@ fn read_preferences(
 ) -> anyhow::Result<Vec<AnswerRecord>> {
     let inputs = Alphabet::new(settings.inputs.iter().map(|input| &input.name))?;
     let mut words = Vec::new();
-    let read = preferences::read(path, episodes, &mut |cell| {
+    let comparisons = preferences::read(path, episodes, &mut |cell| {
         words.push(inputs.spell(&parse_word(&inputs, cell).map_err(|it| it.to_string())?));
         Ok(episodes.len() + words.len() - 1)
-    });
-    let comparisons = match read {
-        Err(error) if episodes.is_empty() && words.is_empty() => {
-            return Err(error).context("if --preferences names episodes, give --episodes too");
-        }
-        read => read?,
-    };
+    })?;
     let runs: Vec<_> = episodes.iter().map(|episode| &episode.events).chain(&words).collect();
     Ok(preference_records(&comparisons, &runs))
 }

@@ -30,8 +30,9 @@ pub fn examples(automaton: &Automaton, log: &Log) -> Vec<proto::Episode> {
             });
             let Some(&(_, chosen)) = first else { return examples };
             episodes.retain(|(_, it)| it.run.events != chosen.run.events);
-            let message = chosen.message(automaton.signature().inputs());
-            examples.push(proto::Episode { rewards: Vec::new(), total: None, ..message });
+            let proto::Episode { id, events, media, .. } =
+                chosen.message(automaton.signature().inputs());
+            examples.push(proto::Episode { id, events, media, ..Default::default() });
         }
     }
     examples

@@ -24,6 +24,13 @@ pub fn diagram<'a>(machine: &Machine<'a>) -> Option<Diagram<'a>> {
         let until = if machine.states.iter().any(|it| it.is_end) { ", until the end" } else { "" };
         legend.push(format!("With no amount: {}{until}.", amount(machine, usual)));
     }
+    let first = machine.automaton.output(machine.automaton.initial());
+    if !machine.classifies() && !machine.is_neutral(first) {
+        legend.push(format!("A run starts with {first}."));
+    }
+    if let Valuation::DiscountedSum(gamma) = machine.valuation() {
+        legend.push(format!("The discount is {gamma} a step."));
+    }
     if bundles.iter().flat_map(BTreeMap::keys).any(|edge| edge.is_guess) {
         legend.push("? marks a guess.".into());
     }

@@ -27,10 +27,14 @@ pub fn rules(machine: &Machine) -> Option<Vec<String>> {
         for (edge, mut letters) in bundles {
             letters.retain(|letter| !general.iter().any(|(_, all)| all.contains(letter)));
             is_named |= !letters.is_empty();
-            // The name of the next state tells of the step that leads to it.
-            letters.retain(|&letter| !is_implied(machine, state, letter));
+            // The name of the next state tells where the step leads.
+            let names_next = |letter: &Letter| names_next_state(machine, state, *letter);
+            letters.retain(|letter| edge.pays.is_some() || !names_next(letter));
             if !letters.is_empty() {
-                let effect = effect(machine, edge, edge.to == state);
+                let effect = match edge.pays.filter(|_| letters.iter().all(names_next)) {
+                    Some(label) => payment(machine, machine.amount(label)),
+                    None => effect(machine, edge, edge.to == state),
+                };
                 rules.push(format!("{place}, {} {effect}.", any_of(machine, &letters)?));
             }
         }
@@ -69,11 +73,11 @@ fn general_rules(machine: &Machine) -> Vec<((Edge, bool), Vec<Letter>)> {
     rules
 }
 
-fn is_implied(machine: &Machine, state: usize, letter: Letter) -> bool {
+fn names_next_state(machine: &Machine, state: usize, letter: Letter) -> bool {
     let from = &machine.states[state];
-    let Edge { to, pays, is_guess } = from.edges[usize::from(letter)];
+    let Edge { to, is_guess, .. } = from.edges[usize::from(letter)];
     let is_named_so = machine.states[to].access.split_last() == Some((&letter, &from.access[..]));
-    is_named_so && pays.is_none() && !is_guess && !machine.states[to].is_end
+    is_named_so && !is_guess && !machine.states[to].is_end
 }
 
 fn effect(machine: &Machine, edge: Edge, stays: bool) -> String {

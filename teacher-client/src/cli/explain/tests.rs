@@ -70,9 +70,9 @@ fn each_valuation_has_its_own_words() {
     );
     assert_eq!(
         rules(Valuation::Classification, &[(0, &[0, 1]), (1, &[0, 1])]),
-        "A run starts with the value 0. At the start, “b” makes the value 1 and leads to the point \
-         after “b”. After “b”, “a” makes the value 0 and goes back to the start. Any other step \
-         leaves the value as it is, and undoes nothing."
+        "A run starts with the value 0. At the start, “b” makes the value 1. After “b”, “a” makes \
+         the value 0 and goes back to the start. Any other step leaves the value as it is, and \
+         undoes nothing."
     );
     let halved = Valuation::DiscountedSum(parse_value("1/2").unwrap());
     assert!(rules(halved, &[(0, &[0, 1]), (1, &[0, 1])]).contains("shrink to 1/2"));
@@ -151,7 +151,7 @@ fn value_by_the_rules(rules: &[String], word: &[String]) -> i32 {
             Some((said, _)) if said.contains("ends the task") => break,
             Some((said, _)) if said.contains("back to the start") => point.clear(),
             Some((_, target)) if !target.is_empty() => point = target,
-            None if rules.iter().any(is_named) => point = longer,
+            _ if rules.iter().any(is_named) => point = longer,
             _ => {}
         }
     }

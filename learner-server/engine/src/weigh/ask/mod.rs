@@ -37,6 +37,8 @@ const MAX_WIDTH: usize = 32;
 const KNOWN: usize = 30;
 /// With fewer votes than this, nothing is said of the teachers.
 const FEW_VOTES: f64 = 50.0;
+/// About as many as a task of a few steps takes.
+const USUAL_VOTES: usize = 70;
 
 /// The questions that teachers hold, and how many more to offer.
 #[derive(Clone, Debug, Default)]
@@ -139,7 +141,9 @@ fn answers_left(doubt: Doubt, tests_left: usize, votes: usize) -> Option<u32> {
     let left = match doubt {
         Doubt::Unchecked => tests_left + votes / 8,
         Doubt::Rivals if tests_left == 0 && votes as f64 >= FEW_VOTES => votes / 8,
-        Doubt::Rivals | Doubt::Misfit => tests_left.max(10) + (votes / 3).max(25),
+        Doubt::Rivals | Doubt::Misfit => {
+            (tests_left.max(10) + votes / 2).max(USUAL_VOTES.saturating_sub(votes))
+        }
         _ => return None,
     };
     Some(left.max(1) as u32)
