@@ -24,7 +24,8 @@ pub fn read(path: &Path) -> anyhow::Result<Vec<(usize, AnswerRecord)>> {
     json_lines::objects(&text).map(record).collect()
 }
 
-fn parse(object: &str) -> anyhow::Result<AnswerRecord> {
+/// One object of an export.
+pub fn parse(object: &str) -> anyhow::Result<AnswerRecord> {
     let mut fields = json_lines::fields(object)?;
     let number = |field: &serde_json::Value| field.as_str()?.parse::<u32>().ok();
     // The version comes first, since a newer one may have fields that this release would refuse.
