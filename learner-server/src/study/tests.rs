@@ -100,3 +100,29 @@ fn a_thought_that_has_missed_an_answer_does_not_end_the_study() {
     assert_eq!((study.state(), study.assurance), (StudyState::Thinking, None));
     assert!(!driver.study.is_halted() && driver.study.poll_job().is_some());
 }
+
+#[test]
+fn a_released_question_goes_to_another_teacher_even_if_a_stale_desk_comes_back() {
+    let mut driver = Driver::new(&["silent"]);
+    driver
+        .study
+        .apply(Event::Budgets(proto::Budgets {
+            max_questions: 1,
+            ..driver.study.settings.budgets()
+        }))
+        .unwrap();
+    let held = driver.question("silent").unwrap();
+    driver.join("keen");
+    assert_eq!(driver.question("keen"), None);
+    assert_eq!(Vec::from_iter(driver.study.oversight().holdings.keys()), ["silent"]);
+
+    let stale = driver.study.dispatch.desk.clone();
+    let page = encode_page(driver.study.release("silent"));
+    decode_page(&page).unwrap().into_iter().for_each(|event| driver.study.apply(event).unwrap());
+    for _ in 0..2 {
+        driver.study.dispatch.desk.merge(&stale, HERE);
+        driver.study.dispatch.expire(HERE, 1);
+        assert_eq!(driver.question("keen").unwrap().id, held.id);
+        assert_eq!(driver.question("silent"), None);
+    }
+}

@@ -11,9 +11,9 @@ use serde::de::IgnoredAny;
 
 use super::form::NewStudy;
 use super::page::{Reply, page};
-use super::session::Visit;
 use super::upload::{File, Upload};
 use super::view::Preview;
+use super::visit::Visit;
 use crate::Error;
 
 #[derive(Template)]

@@ -9,8 +9,8 @@ use quintic_teacher::cli::{answers, sheets};
 use serde::Deserialize;
 
 use super::page::{Reply, off_the_runtime};
-use super::session::Visit;
 use super::view::automaton;
+use super::visit::Visit;
 use crate::error::{Error, Result};
 
 #[derive(Deserialize)]

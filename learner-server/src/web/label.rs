@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use super::form::misspelt;
 use super::page::{Reply, off_the_runtime, page};
-use super::session::Visit;
 use super::view::{Idle, Overview, Prompt};
+use super::visit::Visit;
 use crate::Error;
 use crate::limits::check_name;
 use crate::study::Hold;

@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::form::tidy;
 use super::page::{Reply, page};
-use super::session::Visit;
+use super::visit::Visit;
 use crate::Error;
 
 /// The name that an admin's acceptance is stored under.

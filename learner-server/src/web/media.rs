@@ -15,7 +15,7 @@ use serde::Deserialize;
 use tower_http::services::ServeFile;
 
 use super::page::Reply;
-use super::session::Visit;
+use super::visit::Visit;
 use crate::{Error, Options};
 
 const PICTURES: [&str; 8] = ["apng", "avif", "gif", "jpeg", "jpg", "png", "svg", "webp"];

@@ -16,6 +16,7 @@ mod studies;
 mod study;
 mod upload;
 mod view;
+mod visit;
 
 use std::sync::Arc;
 

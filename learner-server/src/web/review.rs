@@ -8,8 +8,8 @@ use serde::Deserialize;
 
 use super::label::{Choice, Who, leave};
 use super::page::{Reply, page};
-use super::session::Visit;
 use super::view::{Comparison, Overview, Part};
+use super::visit::Visit;
 use crate::Error;
 use crate::web::media::Clip;
 

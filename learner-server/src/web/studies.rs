@@ -6,8 +6,8 @@ use quintic::proto::ListStudiesRequest;
 use serde::Deserialize;
 
 use super::page::{Reply, page};
-use super::session::Visit;
 use super::view::Overview;
+use super::visit::Visit;
 
 #[derive(Template)]
 #[template(path = "studies.html")]

@@ -14,9 +14,9 @@ use serde::Deserialize;
 
 use super::form::misspelt;
 use super::page::{Reply, off_the_runtime, page};
-use super::session::Visit;
 use super::studies::Paging;
 use super::view::{self, Chart, Findings, Overview, Person, Picture, Statement, automaton};
+use super::visit::Visit;
 use crate::clock;
 use crate::limits::check_length;
 use crate::study::Oversight;

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::page::{Reply, off_the_runtime};
-use super::session::Visit;
+use super::visit::Visit;
 use crate::error::{Error, Result};
 
 pub struct Upload<Fields> {

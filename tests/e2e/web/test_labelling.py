@@ -1,9 +1,11 @@
 """People answer questions."""
 
+import json
 import re
 
 from playwright.sync_api import expect
 
+from .client import fetch
 from .coffee import COFFEE_STATES, STEPS, WEIGHED, create, log
 from .labeller import (
     CHECK,
@@ -115,3 +117,27 @@ def test_a_labeller_sees_progress_and_changes_an_earlier_answer(server, profile)
     namesake = join(profile(), link, "ann")
     namesake.get_by_role("button", name="Your answers").click()
     expect(namesake.locator("#prompt")).to_contain_text("no comparisons here yet")
+
+
+def test_only_its_giver_changes_an_answer_and_the_study_follows(server):
+    study = create(server)
+
+    def call(path, form, name="ann"):
+        return fetch(server, f"/label/{path}?{study}&name={name}", form)
+
+    leases = []
+    while (shown := json.loads(call("next", {}).text))["key"] != "NeedsOthers":
+        if shown["lease"]:
+            leases.append(shown["lease"])
+            given = {"key": shown["key"], "lease": shown["lease"]}
+            assert '"Saved"' in call("answer", given | {"choice": "cannot-tell"}).text
+    # As if the reply had been lost, and the person had pressed another button.
+    assert "first answer" in call("answer", given | {"choice": "left"}).text
+    for lease in leases:
+        assert call("revise", {"lease": lease, "choice": "equal"}, "bob").status == 404
+        assert call("revise", {"lease": lease, "choice": "equal"}).status == 200
+    votes = [it["preference"]["preference"] for it in log(server, study)]
+    assert votes == ["PREFERENCE_EQUAL"] * len(leases)
+    while (shown := json.loads(call("next", {}).text))["key"] == "Thinking":
+        pass
+    assert shown["lease"]

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from .client import ADMIN, fetch
 from .coffee import COFFEE, STEPS, WEIGHED, log, points
-from .labeller import COMPARE, answer, every_screen, fits, heading, join, sides
+from .labeller import COMPARE, answer, every_screen, fits, heading, join, sides, watch
 
 CLIPS = Path(__file__).parent / "clips"
 BEARER = {"Authorization": f"Bearer {ADMIN}"}
@@ -68,7 +68,7 @@ def test_a_whole_study_of_videos(serve, profile, folder, tmp_path):
     admin.wait_for_function("() => document.querySelector('#preview video').videoWidth === 96")
     expect(admin.locator("[name=inputs]")).to_have_value("fetch: \nguest: \n")
     admin.locator("[name=inputs]").fill(COFFEE["inputs"])
-    admin.locator("#preview li", has_text="[fetch guest]").get_by_text("Use as good").click()
+    admin.locator("#preview li", has_text="[fetch guest]").get_by_text("Use as a good").click()
     admin.get_by_role("button", name="Create study").click()
     expect(admin.locator("h1")).to_have_text("waiter")
 
@@ -169,3 +169,26 @@ def test_only_the_browser_loads_links_and_only_from_allowed_origins(serve, profi
         assert set(loaded) == {links[0]}
         # The browser's requests were answered above, so any caller here is the server.
         assert select.select([allowed], [], [], 0)[0] == []
+
+
+def test_episodes_are_added_whole_or_not_at_all(server, profile, tmp_path):
+    assert fetch(server, "/create", COFFEE | WEIGHED, lines(["", ""])).status == 303
+    admin, more = watch(profile(), server, "study=coffee"), tmp_path / "more.csv"
+    admin.get_by_text("Add episodes").click()
+    for last in ["tea", "guest"]:
+        more.write_text(f"episode;event\r\na;fetch\r\nb;fetch\r\nb;{last}\r\n", "utf-16")
+        admin.locator("[type=file]").set_input_files(more)
+        admin.get_by_role("button", name="Add", exact=True).click()
+        if last == "tea":
+            expect(admin.get_by_role("alert")).to_contain_text('"tea"')
+    expect(admin.locator(".figures")).to_contain_text("episodes4")
+    # The server refuses this file only once the study exists.
+    multiplied = COFFEE | WEIGHED | {"name": "refused", "valuation": "product"}
+    assert fetch(server, "/create", multiplied, '{"events": [], "return": -1}').status == 400
+    assert fetch(server, "/study?study=refused").status == 404
+
+
+def test_the_preview_points_out_steps_that_look_alike(server):
+    for other, warns in [("Desk.", True), ("disk", False)]:
+        preview = fetch(server, "/preview", {}, json.dumps({"events": ["desk", other]})).text
+        assert ("look alike" in preview) == warns

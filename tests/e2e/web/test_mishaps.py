@@ -96,7 +96,7 @@ def test_only_an_admin_who_confirms_it_accepts_an_automaton(serve, profile):
     expect(heading(page)).to_have_text("Finished")
 
 
-def test_who_always_presses_equal_is_not_rated_well(server, profile):
+def test_a_lone_vote_earns_no_rating(server, profile):
     study = create(server)
     page = asking(profile(), server, study, "lazy")
     while heading(page).text_content() == COMPARE:

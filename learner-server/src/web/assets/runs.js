@@ -59,6 +59,8 @@ function revealDifference(runs, more) {
   new ResizeObserver(follow).observe(runs);
   follow();
 
+  // Pictures and videos stay in view.
+  if (runs.querySelector(".clip")) return;
   const differences = [...runs.querySelectorAll(".differs")].map((it) => it.getBoundingClientRect());
   const view = runs.getBoundingClientRect();
   const hidden = Math.max(...differences.map((it) => it.bottom)) - view.bottom;

@@ -62,8 +62,8 @@ form.addEventListener("submit", async (event) => {
 if (preview) {
   form.addEventListener("change", ({ target }) => target.matches("[type=file], #columns input") && showPreview());
   preview.addEventListener("click", ({ target }) => {
-    const field = form.elements[target.dataset.example];
-    if (!field || field.value.includes(target.value)) return;
+    const field = form.elements.good;
+    if (!target.matches("[data-example]") || field.value.includes(target.value)) return;
     field.value = `${field.value}\n${target.value}`.trim();
     target.textContent += " ✓";
   });

@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use askama::Template;
 use quintic::Valuation;
@@ -55,6 +55,7 @@ impl Preview {
         let distinct = all.iter().filter(|it| seen.insert(&it.events));
         let samples: Vec<_> = distinct.take(MOST_SHOWN).map(|it| Sample::new(it, media)).collect();
         let mut warnings = Vec::from_iter(unavailable(all, media).await);
+        warnings.extend(lookalikes(events.names()));
         if samples.len() == 1 {
             warnings
                 .push("every episode has the same steps, so there is nothing to compare".into());
@@ -81,6 +82,16 @@ impl Sample {
             clip: (!episode.media.is_empty()).then(|| media.clip(&episode.media, &query)),
         }
     }
+}
+
+/// Two names that are probably one step, typed in two ways.
+fn lookalikes(names: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    names.iter().find_map(|name| {
+        let bare = name.trim_matches(|it: char| it == '.' || it.is_whitespace()).to_lowercase();
+        let other = seen.insert(bare, name)?;
+        Some(format!("{other:?} and {name:?} look alike, but count as different steps"))
+    })
 }
 
 async fn unavailable(episodes: &[Episode], media: &Media) -> Option<String> {
