@@ -112,7 +112,10 @@ fn split(evidence: &Evidence, rng: &mut Rng) -> (Evidence, Evidence) {
 }
 
 /// How a machine does on evidence, and whether that is beyond chance.
-fn judge(sample: &Sample, machine: &Machine) -> (Option<Prediction>, Option<Explained>, bool) {
+pub(super) fn judge(
+    sample: &Sample,
+    machine: &Machine,
+) -> (Option<Prediction>, Option<Explained>, bool) {
     let mut pass = Pass::default();
     let score = sample.score(machine, 0.0, &mut pass);
     let agrees = |cast: &&Cast| pass.gap(cast.left, cast.right).total_cmp(&0.0) == cast.answer;

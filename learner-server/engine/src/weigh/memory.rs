@@ -6,10 +6,13 @@ use std::cmp::Ordering;
 
 use ::quintic::Letter;
 use prost::Message;
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus as Rng;
 
 use super::ask::closing::{Check, Test};
 use super::model::machine::{Edge, Form, MAX_STATES, Machine};
 use super::model::space::Space;
+use super::runs::Trial;
 use crate::Pair;
 
 #[derive(Default)]
@@ -19,6 +22,7 @@ pub struct Memory {
     pub seen: f64,
     pub machines: Vec<Machine>,
     pub check: Option<Check>,
+    pub trial: Option<Trial>,
 }
 
 #[derive(Message)]
@@ -33,6 +37,10 @@ struct Stored {
     checked: Option<StoredMachine>,
     #[prost(message, repeated, tag = "5")]
     tests: Vec<StoredTest>,
+    #[prost(message, optional, tag = "50")]
+    tried: Option<StoredMachine>,
+    #[prost(uint64, tag = "51")]
+    seen_before_trial: u64,
 }
 
 #[derive(Clone, Message)]
@@ -60,14 +68,22 @@ struct StoredTest {
 
 impl Memory {
     pub fn read(bytes: &[u8], space: &Space) -> Self {
-        let Stored { rounds, seen, machines, checked, tests } =
+        let Stored { rounds, seen, machines, checked, tests, tried, seen_before_trial } =
             Stored::decode(bytes).unwrap_or_default();
         let check = checked.and_then(|machine| {
             let tests = tests.iter().map(|test| test.read(space)).collect::<Option<_>>()?;
             Some(Check { machine: machine.read(space)?, tests })
         });
         let machines = machines.iter().filter_map(|machine| machine.read(space)).collect();
-        Self { rounds, seen, machines, check }
+        let trial = tried.and_then(|machine| {
+            Some(Trial { machine: machine.read(space)?, seen: seen_before_trial.try_into().ok()? })
+        });
+        Self { rounds, seen, machines, check, trial }
+    }
+
+    /// Each round has its own.
+    pub fn generator(&self, seed: u64) -> Rng {
+        Rng::seed_from_u64(seed ^ u64::from(self.rounds).rotate_left(40))
     }
 
     pub fn write(&self) -> Vec<u8> {
@@ -77,6 +93,8 @@ impl Memory {
             machines: self.machines.iter().map(StoredMachine::of).collect(),
             checked: self.check.as_ref().map(|check| StoredMachine::of(&check.machine)),
             tests: self.check.iter().flat_map(|check| &check.tests).map(StoredTest::of).collect(),
+            tried: self.trial.as_ref().map(|trial| StoredMachine::of(&trial.machine)),
+            seen_before_trial: self.trial.as_ref().map_or(0, |trial| trial.seen as u64),
         };
         stored.encode_to_vec()
     }

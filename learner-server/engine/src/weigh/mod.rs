@@ -4,6 +4,7 @@
 //! `search`), and asks where those disagree (`ask`). `docs/weigh.md` explains the design.
 
 mod account;
+mod aftermath;
 mod ask;
 mod evidence;
 mod fit;
@@ -11,6 +12,7 @@ mod memory;
 mod model;
 mod refine;
 mod round;
+mod runs;
 mod search;
 mod survey;
 

@@ -1,8 +1,8 @@
 //! One round of a study: search, then choose questions.
 
 use ::quintic::{Automaton, Word};
+use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
-use rand::{RngExt, SeedableRng};
 
 use super::account::{Account, Doubt};
 use super::ask::{self, Demand, Plan};
@@ -11,12 +11,12 @@ use super::memory::Memory;
 use super::model::sample::Sample;
 use super::model::space::Space;
 use super::search::Search;
-use super::survey;
+use super::{runs, survey};
 use crate::{Interrupt, Stop};
 
 /// The work of a round's search, and of its look at the best machine's neighbours.
-const SEARCH: usize = 7_000_000;
-const EXPLORATION: usize = 2_000_000;
+pub(super) const SEARCH: usize = 7_000_000;
+pub(super) const EXPLORATION: usize = 2_000_000;
 /// This many new votes and measurements get a survey, with this much work for each.
 const BULK: f64 = 64.0;
 const SURVEY: f64 = 3e5;
@@ -60,9 +60,13 @@ pub fn think(
     demand: &Demand,
     interrupt: &Interrupt,
 ) -> Result<Round, Stop> {
+    if brief.asks_runs {
+        return runs::think(brief, evidence, memory, demand.wanted, interrupt);
+    }
     let space = Space::new(brief, evidence);
-    let Memory { rounds, seen, mut machines, check } = Memory::read(memory, &space);
-    let mut rng = Rng::seed_from_u64(brief.seed ^ u64::from(rounds).rotate_left(40));
+    let memory = Memory::read(memory, &space);
+    let mut rng = memory.generator(brief.seed);
+    let Memory { rounds, seen, mut machines, check, trial } = memory;
     let mut sample = Sample::new(&space, evidence);
     let news = sample.count() - seen;
     if news >= BULK.max(seen / 4.0) {
@@ -80,11 +84,7 @@ pub fn think(
     let mut plan = ask::plan(&sample, evidence, &search.pool.ranked(), check, demand, &mut rng);
     if matches!(plan.doubt, None | Some(Doubt::Examples)) {
         let best = search.pool.best().machine.clone();
-        for _ in 0..LAST_SEARCHES {
-            search = Search::new(&sample, search.machines(), rng.random());
-            search.run(SEARCH, interrupt)?;
-        }
-        search.explore(EXPLORATION);
+        search = last_searches(&sample, search, &mut rng, interrupt)?;
         if search.pool.best().machine != best {
             plan =
                 ask::plan(&sample, evidence, &search.pool.ranked(), plan.check, demand, &mut rng);
@@ -98,14 +98,9 @@ pub fn think(
         seen: sample.count(),
         machines: search.machines(),
         check,
+        trial,
     };
     let next = match doubt {
-        _ if brief.asks_runs => {
-            let mut word = || (0..8).map(|_| rng.random_range(brief.inputs.letters())).collect();
-            let words: std::collections::BTreeSet<Word> =
-                (0..demand.wanted).map(|_| word()).collect();
-            Next::Run(words.into_iter().collect())
-        }
         None => Next::Learned,
         Some(_) if questions.is_empty() && demand.held.is_empty() => Next::Undecided,
         Some(_) => Next::Compare(questions),
@@ -117,6 +112,20 @@ pub fn think(
         account: Account { prediction, doubt, answers_left, ..account },
     };
     Ok(if brief.asks_equivalence { round.put_to_teacher(evidence) } else { round })
+}
+
+pub(super) fn last_searches<'a>(
+    sample: &'a Sample<'a>,
+    mut search: Search<'a>,
+    rng: &mut Rng,
+    interrupt: &Interrupt,
+) -> Result<Search<'a>, Stop> {
+    for _ in 0..LAST_SEARCHES {
+        search = Search::new(sample, search.machines(), rng.random());
+        search.run(SEARCH, interrupt)?;
+    }
+    search.explore(EXPLORATION);
+    Ok(search)
 }
 
 impl Round {

@@ -17,6 +17,7 @@ use self::domain::Domain;
 use self::doubts::Doubts;
 use self::panel::Panel;
 use self::walks::Tests;
+pub use self::walks::Walker;
 use super::account::{Doubt, Prediction};
 use super::evidence::Evidence;
 use super::model::sample::{Candidate, Sample};

@@ -69,7 +69,7 @@ impl<'a> Tests<'a> {
 }
 
 /// Draws walks to a reward, half of them with a needed step dropped, moved or interrupted.
-struct Walker<'a> {
+pub struct Walker<'a> {
     machine: &'a Machine,
     usual: u8,
     /// From each state, the fewest steps that end on an unusual label.
@@ -77,7 +77,7 @@ struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    fn new(machine: &'a Machine) -> Self {
+    pub fn new(machine: &'a Machine) -> Self {
         let distances = vec![usize::MAX; machine.states()];
         let mut walker = Self { machine, usual: machine.usual_level(), distances };
         for state in (0..machine.states().pow(2)).map(|it| it % machine.states()) {
@@ -94,7 +94,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn word(&self, rng: &mut Rng) -> Word {
+    pub fn word(&self, rng: &mut Rng) -> Word {
         let wandering = [0.2, 0.5, 0.6][rng.random_range(0..3)];
         let mut word = self.walk(0, wandering, rng);
         let letters = self.machine.letters as Letter;
@@ -127,7 +127,7 @@ impl<'a> Walker<'a> {
     }
 
     /// At least one step. It wanders where that does not lose the reward.
-    fn walk(&self, mut state: usize, wandering: f64, rng: &mut Rng) -> Word {
+    pub fn walk(&self, mut state: usize, wandering: f64, rng: &mut Rng) -> Word {
         let (machine, mut word) = (self.machine, Word::new());
         // Steps that are near at hand, such as traps, must not keep it from the far ones.
         let mut patience = rng.random_range(0..=machine.states());

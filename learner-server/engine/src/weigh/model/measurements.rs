@@ -88,6 +88,12 @@ impl Measurements {
         residual.abs() < 0.01 * self.resolution
     }
 
+    /// Whether a machine misses a number, although no word has ever shown two.
+    pub fn refute(&self, pass: &Pass) -> bool {
+        let is_noisy = self.list.chunk_by(are_alike).any(|alike| alike.len() > 1);
+        !is_noisy && self.list.iter().any(|it| !self.is_met(it.residual(pass)))
+    }
+
     /// The log likelihood, and a smoother one that also rewards being nearly right.
     pub fn likelihoods(&self, pass: &Pass) -> (f64, f64) {
         self.likelihoods_of(|measurement| measurement.residual(pass))
@@ -139,10 +145,14 @@ impl Measurements {
     }
 }
 
+fn are_alike(one: &Measurement, other: &Measurement) -> bool {
+    (one.node, one.is_step) == (other.node, other.is_step)
+}
+
 /// Words that mostly pay nothing are counted apart, since noise often grows with the amount.
 fn disagreeing_repeats(list: &[Measurement]) -> f64 {
     let (mut repeats, mut disagreeing) = ([0.0; 2], [0.0; 2]);
-    for alike in list.chunk_by(|a, b| (a.node, a.is_step) == (b.node, b.is_step)) {
+    for alike in list.chunk_by(are_alike) {
         let count: f64 = alike.iter().map(|it| it.count).sum();
         let commonest =
             alike.iter().max_by(|a, b| a.count.total_cmp(&b.count)).unwrap_or(&alike[0]);

@@ -2,6 +2,7 @@
 
 mod fit;
 mod rounds;
+mod runs;
 mod studies;
 
 use std::cmp::Ordering;

@@ -1,0 +1,64 @@
+//! What the end of an episode says, put as evidence: whatever came next would have paid nothing.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use ::quintic::{Letter, Valuation, Value, Word};
+use quintic_runs::Ending;
+use rand::rngs::Xoshiro256PlusPlus as Rng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use super::evidence::{Brief, Episode, Evidence};
+
+/// The most steps that are taken over from another episode.
+const LONGEST: usize = 12;
+
+impl Evidence {
+    /// Each episode that has terminated goes on with steps that change nothing. They end as an
+    /// episode did that paid, since a machine that has missed the end would pay for that.
+    pub(super) fn with_aftermath(&self, brief: &Brief) -> Cow<'_, Self> {
+        let mut evidence = Cow::Borrowed(self);
+        let paid: Vec<_> = self.episodes.iter().filter(|it| pays_at_last(it, brief)).collect();
+        let ended = self
+            .episodes
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.ending == Some(Ending::Terminated));
+        for (index, episode) in ended {
+            let mut rng = Rng::seed_from_u64(index as u64);
+            let letters = 0..rng.random_range(0..=2);
+            let mut steps: Word =
+                letters.map(|_| rng.random_range(brief.inputs.letters())).collect();
+            if let Some(Episode { events, .. }) = paid.choose(&mut rng).map(|it| it.as_ref()) {
+                let length = rng.random_range(1..=LONGEST).min(events.len());
+                steps.extend(&events[events.len() - length..]);
+            }
+            if let Some(longer) = continued(episode, &steps, brief) {
+                evidence.to_mut().episodes[index] = Arc::new(longer);
+            }
+        }
+        evidence
+    }
+}
+
+fn pays_at_last(episode: &Episode, brief: &Brief) -> bool {
+    let last = episode.rewards.as_ref().map_or(episode.total.as_ref(), |rewards| rewards.last());
+    last.is_some_and(|last| Some(last) != neutral(brief).as_ref())
+}
+
+fn continued(episode: &Episode, steps: &[Letter], brief: &Brief) -> Option<Episode> {
+    let mut longer = episode.clone();
+    longer.events.extend(steps);
+    if let Some(rewards) = &mut longer.rewards {
+        let idle = neutral(brief).or_else(|| rewards.last().cloned())?;
+        rewards.resize(longer.events.len(), idle);
+    }
+    Some(longer)
+}
+
+/// The label that changes no value. A class has none, and is repeated instead.
+fn neutral(brief: &Brief) -> Option<Value> {
+    let valuation = &brief.valuation;
+    (*valuation != Valuation::Classification).then(|| quintic_runs::neutral(valuation))
+}

@@ -1,0 +1,128 @@
+//! The words that are worth a run.
+
+use std::collections::VecDeque;
+
+use ::quintic::{Letter, Word};
+use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus as Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use crate::weigh::ask::Walker;
+use crate::weigh::evidence::Evidence;
+use crate::weigh::model::machine::Machine;
+use crate::weigh::model::sample::{Candidate, Sample};
+
+/// The rivals that are drawn from, and what their scores count for.
+const RIVALS: usize = 500;
+const FLATTENING: f64 = 0.5;
+const MAX_SURPRISES: usize = 200;
+const LONGEST_TOUR: usize = 40;
+
+pub struct Words<'a> {
+    best: &'a Candidate,
+    rivals: &'a [&'a Candidate],
+    evidence: &'a Evidence,
+    /// The examples, and the shortest words that the best machine gets wrong.
+    surprises: Vec<Word>,
+    walker: Walker<'a>,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(sample: &Sample, evidence: &'a Evidence, ranked: &'a [&'a Candidate]) -> Self {
+        let (best, brief) = (ranked[0], sample.space.brief);
+        let misfits = sample.misfits(&sample.pass(&best.machine));
+        let mut surprises: Vec<Word> =
+            misfits.iter().take(MAX_SURPRISES).map(|it| sample.trie.word(it.node)).collect();
+        if evidence.episodes.len() < MAX_SURPRISES {
+            surprises.extend(brief.good.iter().chain(&brief.bad).cloned());
+        }
+        let rivals = &ranked[1..ranked.len().min(RIVALS)];
+        Self { best, rivals, evidence, surprises, walker: Walker::new(&best.machine) }
+    }
+
+    pub fn draw(&self, rng: &mut Rng) -> Word {
+        if let Some(surprise) = self.surprises.choose(rng).filter(|_| rng.random_bool(0.5)) {
+            return shortened(surprise, rng);
+        }
+        let machine = &self.best.machine;
+        let state = rng.random_range(0..machine.states());
+        let chosen = match rng.random_range(0..10) {
+            _ if machine.is_indifferent() => None,
+            0..2 => self.against_rival(rng),
+            2..5 => Some(self.through_edge(state, rng)),
+            5 => Some(self.walker.word(rng)),
+            _ => None,
+        };
+        chosen.unwrap_or_else(|| [way_to(machine, state, rng), tour(machine.letters, rng)].concat())
+    }
+
+    /// The shortest word that tells a rival apart may be one that cannot be done, so half of them
+    /// begin as a run really did.
+    fn against_rival(&self, rng: &mut Rng) -> Option<Word> {
+        let lag = |it: &Candidate| it.score.total() - self.rivals[0].score.total();
+        let rival = self.rivals.choose_weighted(rng, |it| (FLATTENING * lag(it)).exp()).ok()?;
+        let (machine, events) = (&self.best.machine, &self.evidence.episodes.choose(rng)?.events);
+        let start = &events[..rng.random_range(0..=events.len().min(2 * machine.states()))];
+        let first_letter = rng.random_range(0..machine.letters);
+        let from = |start| machine.difference(&rival.machine, start, first_letter);
+        rng.random_bool(0.5).then(|| from(start)).flatten().or_else(|| from(&[]))
+    }
+
+    /// Takes a transition or two, and then a way to a reward: from where that should have led, or
+    /// from where it might have.
+    fn through_edge(&self, state: usize, rng: &mut Rng) -> Word {
+        let machine = &self.best.machine;
+        let mut word = way_to(machine, state, rng);
+        for _ in 0..rng.random_range(1..=2) {
+            word.push(rng.random_range(0..machine.letters) as Letter);
+        }
+        let onward = match rng.random_bool(0.5) {
+            true => machine.reach(&word),
+            false => rng.random_range(0..machine.states()),
+        };
+        word.extend(self.walker.walk(onward, 0.1, rng));
+        word
+    }
+}
+
+/// The word, or a part of it. If that surprises too, it shows which steps matter.
+fn shortened(word: &[Letter], rng: &mut Rng) -> Word {
+    let kept = [1.0, 0.85, 0.7, 0.5][rng.random_range(0..4)];
+    let last = word.len().saturating_sub(1);
+    (0..word.len()).filter(|&it| it == last || rng.random_bool(kept)).map(|it| word[it]).collect()
+}
+
+/// One of the shortest words that lead to a state.
+fn way_to(machine: &Machine, goal: usize, rng: &mut Rng) -> Word {
+    let mut letters: Vec<usize> = (0..machine.letters).collect();
+    let (mut queue, mut seen) = (VecDeque::from([(0, Word::new())]), 1u64);
+    while let Some((state, word)) = queue.pop_front() {
+        if state == goal {
+            return word;
+        }
+        letters.shuffle(rng);
+        for &letter in &letters {
+            let target = machine.target(machine.edge(state, letter));
+            if seen >> target & 1 == 0 {
+                seen |= 1 << target;
+                queue.push_back((target, [&word[..], &[letter as Letter]].concat()));
+            }
+        }
+    }
+    Word::new()
+}
+
+/// Looks for a reward that nothing points to. Some letters are left out, since one may be a trap.
+/// The rest mostly come in rounds, which hold more orders of steps than a random word does.
+fn tour(letters: usize, rng: &mut Rng) -> Word {
+    let mut kept: Word = (0..letters).map(|letter| letter as Letter).collect();
+    kept.shuffle(rng);
+    let left_out = [0, 1, 1, 2, letters / 2][rng.random_range(0..5)];
+    kept.truncate(letters.saturating_sub(left_out).max(1));
+    let longest = (3 * letters).clamp(12, LONGEST_TOUR);
+    if rng.random_bool(0.25) {
+        let length = rng.random_range(0..=longest);
+        return (0..length).map(|_| kept[rng.random_range(0..kept.len())]).collect();
+    }
+    kept.into_iter().cycle().take(rng.random_range(longest / 2..=longest)).collect()
+}

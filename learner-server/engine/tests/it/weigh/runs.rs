@@ -1,0 +1,107 @@
+//! `weigh` with a robot that slips.
+
+use quintic::tasks::{self, Kind};
+use quintic::{Automaton, Letter, Valuation, Value};
+use quintic_engine::Interrupt;
+use quintic_engine::weigh::{Brief, Demand, Doubt, Episode, Evidence, Next, Round, think};
+use quintic_runs::Ending;
+use rand::rngs::Xoshiro256PlusPlus as Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::{assert_same_values, bare_brief, errand};
+use crate::cases::{automaton, seeds};
+
+/// Before one step in five, the robot takes another that nobody asked for. `world` then changes
+/// the episode as it likes.
+fn study(task: &Automaton, world: impl Fn(&mut Episode, &mut Rng)) -> Round {
+    let brief = Brief { asks_runs: true, ..bare_brief(task, 0) };
+    let (demand, mut rng) = (Demand { held: Vec::new(), wanted: 16 }, Rng::seed_from_u64(0));
+    let (mut evidence, mut memory) = (Evidence::default(), Vec::new());
+    loop {
+        let round = think(&brief, &evidence, &memory, &demand, &Interrupt::default()).unwrap();
+        let Next::Run(words) = round.next else { return round };
+        memory = round.memory;
+        for word in words {
+            let mut events = Vec::new();
+            for letter in word {
+                let slip = rng.random_bool(0.2).then(|| rng.random_range(brief.inputs.letters()));
+                events.extend(slip.into_iter().chain([letter]));
+            }
+            let mut episode = Episode { events, ..Episode::default() };
+            pay(task, &mut episode);
+            world(&mut episode, &mut rng);
+            evidence.episodes.push(episode.into());
+        }
+        assert!(evidence.episodes.len() < 5000, "{task:?}");
+    }
+}
+
+fn pay(task: &Automaton, episode: &mut Episode) {
+    let rewards = episode.events.iter().scan(task.initial(), |state, &letter| {
+        *state = task.step(*state, letter);
+        Some(task.output(*state).clone())
+    });
+    episode.rewards = Some(rewards.collect());
+}
+
+fn assert_learned(task: &Automaton, world: impl Fn(&mut Episode, &mut Rng)) -> Round {
+    let round = study(task, world);
+    assert_eq!(round.next, Next::Learned, "{:?}", round.account.doubt);
+    assert_same_values(&round.automaton, task);
+    round
+}
+
+#[test]
+fn a_task_is_learned_from_what_really_happened() {
+    let round = assert_learned(&errand("0 1", Valuation::Sum), |_, _| {});
+    let explained = round.account.explained.unwrap();
+    assert!(explained.exact == explained.totals && explained.totals > 1000);
+}
+
+#[test]
+fn the_end_of_an_episode_is_learned_as_paying_nothing_more() {
+    let task = errand("0 1", Valuation::Sum);
+    assert_learned(&task, |episode, _| {
+        let has_ended = |word: &[Letter]| word.contains(&4) || task.value(word) > task.value(&[]);
+        if let Some(end) = (1..=episode.events.len()).find(|&it| has_ended(&episode.events[..it])) {
+            episode.events.truncate(end);
+            episode.ending = Some(Ending::Terminated);
+            pay(&task, episode);
+        }
+    });
+}
+
+#[test]
+fn a_few_wrong_rewards_are_passed_over() {
+    assert_learned(&errand("0 1", Valuation::Sum), |episode, rng| {
+        for reward in episode.rewards.iter_mut().flatten().filter(|_| rng.random_bool(0.003)) {
+            *reward = Value::from_integer(1.into()) - &*reward;
+        }
+    });
+}
+
+#[test]
+fn a_letter_that_cannot_be_done_is_reported_and_not_waited_for() {
+    let task = errand("0 1", Valuation::Sum);
+    let round = assert_learned(&task, |episode, _| {
+        episode.events.retain(|&letter| letter != 5);
+        pay(&task, episode);
+    });
+    assert!(round.account.uncovered.contains(&(0, 5)));
+}
+
+#[test]
+fn a_world_that_never_pays_is_left_undecided() {
+    let round = study(&automaton("0", Valuation::Sum, &[(0, [0, 0])]), |episode, _| {
+        episode.events.truncate(4);
+        episode.rewards.iter_mut().for_each(|rewards| rewards.truncate(4));
+    });
+    assert_eq!((round.next, round.account.doubt), (Next::Undecided, Some(Doubt::NoDifference)));
+}
+
+#[test]
+fn generated_tasks_are_learned() {
+    for (seed, kind) in seeds(4).zip(Kind::ALL.into_iter().cycle()) {
+        assert_learned(&tasks::generate(kind, 3 + seed as usize % 6, seed), |_, _| {});
+    }
+}
