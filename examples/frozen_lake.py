@@ -1,12 +1,12 @@
-"""Learns Gymnasium's FrozenLake as a reward machine. Start `quintic-server serve` first."""
+"""Learns Gymnasium's FrozenLake as a reward machine."""
 
 import gymnasium
-from quintic_teacher import Study, learn
+from quintic_teacher import Server, Study, learn
 from quintic_teacher.gym import Environment
 
 env = gymnasium.make("FrozenLake-v1", is_slippery=False)
 lake = Environment(env, actions=["left", "down", "right", "up"])
-result = learn(Study("frozen-lake", lake.inputs, outputs=[0, 1]), lake)
+result = learn(Study("frozen-lake", lake.inputs), lake, Server.local(":memory:"))
 
 print(result)
 print("The way across pays", result.value(["down", "down", "right", "down", "right", "right"]))

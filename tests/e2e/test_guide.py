@@ -5,7 +5,10 @@ import re
 import subprocess
 import sys
 
+import pytest
 from quintic_teacher import Automaton
+
+pytestmark = pytest.mark.usefixtures("server_on_path")
 
 
 def run(script, server, folder):
@@ -38,6 +41,22 @@ def assert_promises_kept(program, output):
         assert re.fullmatch(re.escape(promise).replace("…", ".*"), line)
 
 
+def test_the_guide_starts_from_the_example_of_the_readme(root):
+    readme, guide = (root / "README.md", root / "docs" / "connect.md")
+    assert snippets(readme.read_text("utf-8")) == snippets(guide.read_text("utf-8"))[:1]
+
+
 def test_the_gymnasium_example_learns_the_lake(root, server, tmp_path):
     assert "The way across pays 1\n" in run(root / "examples" / "frozen_lake.py", server, tmp_path)
     assert len(Automaton.load(tmp_path / "frozen-lake.json").states) == 13
+
+
+def test_an_agent_earns_as_much_from_the_learned_office_task(root, server, tmp_path):
+    output = run(root / "examples" / "office.py", server, tmp_path)
+    learned, true = map(float, re.findall(r"earns (\S+)", output))
+    assert learned >= 0.95 * true > 0.7
+
+
+def test_the_minigrid_example_learns_to_shut_the_door(root, server, tmp_path):
+    output = run(root / "examples" / "key_and_door.py", server, tmp_path)
+    assert re.findall(r"pays (\S+)", output) == ["0", "1", "0"]

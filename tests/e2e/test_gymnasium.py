@@ -5,17 +5,41 @@ import pytest
 from quintic_teacher import NondeterminismError, Sampling, Study, learn
 from quintic_teacher.gym import Environment
 
-LAKE = ("FrozenLake-v1", {"is_slippery": False}, [0, 1])
-WIDE_LAKE = ("FrozenLake-v1", {"is_slippery": False, "map_name": "8x8"}, [0, 1])
-CLIFF = ("CliffWalking-v1", {}, [-100, -1])
-TAXI = ("Taxi-v4", {}, [-10, -1, 20])
+LAKE = ("FrozenLake-v1", {"is_slippery": False})
+WIDE_LAKE = ("FrozenLake-v1", {"is_slippery": False, "map_name": "8x8"})
+CLIFF = ("CliffWalking-v1", {})
+TAXI = ("Taxi-v4", {})
 
 
 class BlackBox(gymnasium.Env):
-    """Leaves nothing to reach but `reset` and `step`."""
+    """Leaves nothing to reach but `reset` and `step`, and refuses a step past the end."""
 
     def __init__(self, env):
-        self.action_space, self.reset, self.step = env.action_space, env.reset, env.step
+        def reset(**options):
+            self.is_over = False
+            return env.reset(**options)
+
+        def step(action):
+            assert not self.is_over
+            _, _, terminated, truncated, _ = result = env.step(action)
+            self.is_over = terminated or truncated
+            return result
+
+        self.action_space, self.reset, self.step = env.action_space, reset, step
+
+
+class Ledge(gymnasium.Env):
+    """Going left is out of bounds at once. Whoever stepped on from there would find a reward."""
+
+    action_space = gymnasium.spaces.Discrete(2)
+
+    def reset(self, *, seed=None):
+        self.place = 0
+        return self.place, {}
+
+    def step(self, action):
+        self.place = min(self.place + (1 if action else -1), 3)
+        return self.place, {-2: 5, 3: 1}.get(self.place, 0), False, self.place < 0, {}
 
 
 def assert_same_rewards(automaton, table, start):
@@ -46,12 +70,12 @@ def assert_same_rewards(automaton, table, start):
 )
 def test_an_environment_is_learned_exactly(task, use_observations, seed, serve):
     server = serve("--db", ":memory:")  # Thousands of answers in turn, each a sync on disk.
-    name, options, outputs = task
+    name, options = task
     env = gymnasium.make(name, **options)
     teacher = Environment(
         BlackBox(env), seed=seed, use_observations=use_observations, sampling=Sampling(seed=seed)
     )
-    result = learn(Study("gym", teacher.inputs, outputs, seed=seed), teacher, server.url)
+    result = learn(Study("gym", teacher.inputs, seed=seed), teacher, server.url)
     print(name, result)
     assert_same_rewards(result, env.unwrapped.P, env.reset(seed=seed)[0])
     assert result.assurance.method == "sampling"
@@ -61,8 +85,22 @@ def test_an_environment_is_learned_exactly(task, use_observations, seed, serve):
 def test_a_slippery_lake_is_reported_with_both_results(use_observations, server):
     env = gymnasium.make("FrozenLake-v1", is_slippery=True)
     teacher = Environment(env, use_observations=use_observations)
-    with pytest.raises(NondeterminismError, match=r"two different results:\n.*first.*\n.*then"):
+    with pytest.raises(NondeterminismError, match=r"two different.*\n.*first.*\n.*then.*\n.*weigh"):
         learn(Study("slippery", teacher.inputs, [0, 1]), teacher, server.url)
+
+
+@pytest.mark.parametrize("use_observations", [True, False])
+def test_no_reward_is_learned_from_beyond_a_truncation(use_observations, server):
+    teacher = Environment(BlackBox(Ledge()), ["left", "right"], use_observations=use_observations)
+    result = learn(Study("ledge", teacher.inputs), teacher, server.url)
+    assert (result.value(["left"] * 3), result.value(["right"] * 4)) == (0, 2)
+
+
+def test_a_time_limit_is_no_part_of_the_task(server):
+    env = gymnasium.make("FrozenLake-v1", is_slippery=False, max_episode_steps=20)
+    teacher = Environment(BlackBox(env))
+    result = learn(Study("hurried", teacher.inputs), teacher, server.url)
+    assert_same_rewards(result, env.unwrapped.P, 0)
 
 
 def test_actions_must_be_discrete_and_all_named():

@@ -71,18 +71,8 @@ def test_a_bad_file_is_refused_with_its_cause(change, cause, tmp_path):
         Automaton.load(tmp_path / "bad.json")
 
 
-def test_the_picture_merges_edges_and_keeps_markup_as_text():
-    states = (State("<b>\0", ONE, (1, 1)), State("end", ONE, (1, 0)))
-    automaton = Automaton(Valuation(), ("<script>", "a&b"), (ONE,), states)
-    picture = ElementTree.fromstring(automaton._repr_svg_())
-    assert {"<b>\\x00", "<script>, a&b"} <= set(picture.itertext())
-    assert len(picture.findall("{*}circle")) == 2
-    assert automaton._repr_html_() is None
-
-
-def test_a_large_automaton_shows_as_a_table():
+def test_a_notebook_shows_a_table_with_markup_as_text():
     states = tuple(State(f"<{n}>", ONE, ((n + 1) % 40,)) for n in range(40))
     automaton = Automaton(Valuation(), ("a",), (ONE,), states)
     rows = ElementTree.fromstring(automaton._repr_html_()).findall("tr")
     assert [cell.text for cell in rows[-1]] == ["<39>", "1", "<0>"]
-    assert automaton._repr_svg_() is None

@@ -1,7 +1,7 @@
 """Teach a Quintic learner from a simulator, a robot or a comparison function.
 
 Describe what to learn with a `Study`, wrap your function in `Rewards`, `Totals` or `Comparisons`,
-and call `learn`. Gymnasium environments go in `quintic_teacher.gym.Environment`.
+and call `learn`. Gymnasium environments are in `quintic_teacher.gym`.
 """
 
 from ._automaton import Automaton, RewardFunction, State
@@ -9,12 +9,11 @@ from ._episodes import Episode, Preference
 from ._errors import NondeterminismError, QuinticError, RewardError, ServerError
 from ._learn import learn
 from ._result import Account, Assurance, Result, StudyStopped
-from ._rewards import Rewards
 from ._sampling import Sampling
 from ._server import Server
+from ._simulator import Rewards, Totals
 from ._study import Study
 from ._teacher import Comparisons
-from ._totals import Totals
 from ._upload import add_episodes
 from ._valuation import Valuation
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from google.protobuf import json_format
 
-from . import _picture
+from . import _notebook
 from . import _proto as pb
 from ._numbers import exact, listed
 from ._valuation import Valuation, read_valuation, valuation_message
@@ -33,7 +33,7 @@ class State:
 class Automaton:
     """A deterministic automaton whose labels combine into the value of a word.
 
-    A notebook shows it as a diagram, or as a table when it is too large to draw.
+    A notebook shows it as a table.
     """
 
     valuation: Valuation
@@ -105,11 +105,8 @@ class Automaton:
     def _moves(self) -> list[dict[str, int]]:
         return [dict(zip(self.inputs, state.next, strict=True)) for state in self.states]
 
-    def _repr_svg_(self) -> str | None:
-        return _picture.diagram(self) if _picture.can_draw(self) else None
-
-    def _repr_html_(self) -> str | None:
-        return None if _picture.can_draw(self) else _picture.table(self)
+    def _repr_html_(self) -> str:
+        return _notebook.table(self)
 
 
 class RewardFunction:

@@ -23,7 +23,8 @@ class NondeterminismError(QuinticError):
             f"the word {word} gave two different results:\n"
             f"  first: {first}\n"
             f"  then:  {second}\n"
-            "Quintic learns deterministic systems: every run must start from the same state."
+            "Every run of a black box must start from the same state. For a world that slips, use "
+            'the strategy "weigh", as gym.Events does.'
         )
 
 

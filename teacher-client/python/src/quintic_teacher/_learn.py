@@ -3,9 +3,10 @@
 import itertools
 import secrets
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 
-from ._connection import Connection, Disconnected
+from . import _proto as pb
+from ._connection import Connection, Disconnected, Refused
 from ._errors import ServerError
 from ._lesson import Lesson, log
 from ._result import Result, conclude
@@ -34,7 +35,9 @@ def learn(
     Raises `StudyStopped` if the study ends unlearned. The teacher's own exceptions pass through.
     """
     if not isinstance(teacher, Teacher):
-        raise TypeError("wrap the teacher in Rewards, Totals, Comparisons or gym.Environment")
+        raise TypeError(
+            "wrap the teacher in Rewards, Totals, Comparisons, gym.Environment or gym.Events"
+        )
     if not isinstance(server, Server):
         server = Server(server)
     lesson = Lesson(study, teacher, name or f"python-{secrets.token_hex(3)}", progress)
@@ -46,7 +49,8 @@ def learn(
         try:
             connection = Connection(server, next(urls), rejoining=lesson.has_joined)
             with closing(connection), closing(lesson.progress):
-                return conclude(lesson.attend(connection))
+                outcome = lesson.attend(connection)
+                return conclude(outcome, _explanation(connection, outcome))
         except Disconnected as cause:
             # Joining is not enough: a server that cannot store answers still lets teachers join.
             failures = 1 if lesson.progress.answers > answers else failures + 1
@@ -57,6 +61,15 @@ def learn(
                 hint = "Is `quintic-server serve` running there?"
                 raise ServerError(f"cannot connect to {cause}\n{hint}") from None
         _pause(failures)
+
+
+def _explanation(connection: Connection, study: pb.Study) -> pb.Explanation:
+    """A result is of use without one, so a failure gives an empty one."""
+    if study.state == pb.STUDY_STATE_LEARNED:
+        with suppress(Disconnected, Refused):
+            request = pb.ExplainStudyRequest(name=study.name)
+            return connection.call("ExplainStudy", request, pb.ExplainStudyResponse).explanation
+    return pb.Explanation()
 
 
 def _pause(failures: int) -> None:

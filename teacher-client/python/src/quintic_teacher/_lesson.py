@@ -1,19 +1,15 @@
 """A teacher's part in one study, which outlasts any one connection."""
 
-import itertools
 import logging
 
 import grpc
 
 from . import _proto as pb
-from ._automaton import read_automaton
 from ._connection import Connection, Refused
 from ._episodes import read_episodes, records
-from ._errors import ServerError, printable
-from ._numbers import spell
+from ._errors import RewardError, ServerError, printable
 from ._progress import Progress
-from ._simulator import Simulator
-from ._study import Signature, Study, read_signature, settings_message
+from ._study import Role, Signature, Study, read_signature, settings_message
 from ._teacher import Teacher
 from ._upload import upload
 
@@ -22,24 +18,20 @@ log = logging.getLogger("quintic_teacher")
 _IDLE_SECONDS = 2
 
 
-class _Withdrawn(Exception):
-    """The server no longer wants the question that is being worked on."""
-
-
 class Lesson:
     def __init__(self, study: Study | str, teacher: Teacher, name: str, shown: bool | None) -> None:
-        compares_only = not isinstance(teacher, Simulator)
+        self._runs = teacher._role is not Role.JUDGE
         self._join = pb.Join(
             study=study if isinstance(study, str) else study.name,
             teacher=name,
-            kinds=[pb.QUESTION_KIND_PREFERENCE] if compares_only else [],
-            capacity=teacher.capacity,
+            kinds=[pb.QUESTION_KIND_RUN if self._runs else pb.QUESTION_KIND_PREFERENCE],
+            testing=teacher._testing,
         )
         self._settings = None
         self._records: list[pb.AnswerRecord] = []
         if isinstance(study, Study):
             episodes = [] if study.episodes is None else read_episodes(study.episodes)
-            self._settings = settings_message(study, episodes, compares_only=compares_only)
+            self._settings = settings_message(study, episodes, teacher._role)
             self._records = records(episodes, study.preferences, name)
         self._teacher = teacher
         self._unacknowledged: dict[str, pb.Answer] = {}
@@ -76,7 +68,10 @@ class Lesson:
                 self._take(connection, response.question)
 
     def _create(self, connection: Connection, settings: pb.StudySettings) -> None:
-        request = pb.CreateStudyRequest(name=self._join.study, settings=settings)
+        black_box = self._teacher._role is Role.BLACK_BOX
+        request = pb.CreateStudyRequest(
+            name=self._join.study, settings=settings, black_box=black_box
+        )
         try:
             study = connection.call("CreateStudy", request, pb.CreateStudyResponse).study
             if settings.budgets.max_questions > study.settings.budgets.max_questions:
@@ -106,49 +101,20 @@ class Lesson:
             )
 
     def _take(self, connection: Connection, question: pb.Question) -> None:
-        answer = pb.Answer(question_id=question.id, lease_id=question.lease_id)
-        try:
-            if question.HasField("equivalence") and isinstance(self._teacher, Simulator):
-                self._test(self._teacher, connection, question, answer)
-            else:
-                answer.preference = self._prefer(question.preference)
-        except _Withdrawn:
-            return
+        self.progress.show("running" if self._runs else "comparing")
+        answer = self._teacher._answer(question)
+        answer.question_id, answer.lease_id = question.id, question.lease_id
         self._unacknowledged[answer.lease_id] = answer
         connection.answer(answer)
-
-    def _prefer(self, question: pb.PreferenceQuestion) -> pb.Preference:
-        self.progress.show("comparing")
-        order = self._teacher.compare(tuple(question.left.symbols), tuple(question.right.symbols))
-        if order is None:
-            return pb.PREFERENCE_CANNOT_TELL
-        if order == 0:
-            return pb.PREFERENCE_EQUAL
-        return pb.PREFERENCE_LEFT if order > 0 else pb.PREFERENCE_RIGHT
-
-    def _test(
-        self, teacher: Simulator, connection: Connection, question: pb.Question, answer: pb.Answer
-    ) -> None:
-        hypothesis = read_automaton(question.equivalence.hypothesis)
-        tests = itertools.count(1)
-
-        def on_test() -> None:
-            if not connection.holds(question):
-                raise _Withdrawn
-            self.progress.show(f"test {next(tests)} of {len(hypothesis.states)} states")
-
-        if counterexample := teacher.check(hypothesis, on_test):
-            answer.counterexample.word.symbols.extend(counterexample.word)
-            answer.counterexample.word.SetInParent()
-            answer.counterexample.value = spell(counterexample.value)
-        else:
-            answer.accept.sample.tests = teacher.sampling.tests
 
     def _acknowledge(self, acknowledgement: pb.Acknowledgement) -> None:
         self._unacknowledged.pop(acknowledgement.lease_id, None)
         if acknowledgement.status == pb.ANSWER_STATUS_REJECTED:
             # The question stays open, and would get the same answer for ever.
-            raise ServerError(f"an answer was rejected: {printable(acknowledgement.reason)}")
+            reason = printable(acknowledgement.reason)
+            if self._runs:
+                raise RewardError(reason)
+            raise ServerError(f"an answer was rejected: {reason}")
         self.progress.answers += acknowledgement.status != pb.ANSWER_STATUS_STALE
 
     def _report_idleness(self, connection: Connection) -> None:

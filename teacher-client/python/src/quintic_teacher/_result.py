@@ -5,9 +5,10 @@ from dataclasses import KW_ONLY, dataclass, field
 
 from google.protobuf import text_format
 
+from . import _notebook
 from . import _proto as pb
 from ._automaton import Automaton, Word, read_automaton
-from ._errors import QuinticError, printable
+from ._errors import NondeterminismError, QuinticError, RewardError, printable
 
 _METHODS = {
     pb.ASSURANCE_METHOD_EXACT: "exact",
@@ -62,7 +63,7 @@ class Account:
     """What the evidence says of an automaton that "weigh" found."""
 
     predicted: int
-    """The answers that it predicted, among the `unseen` ones of the closing check."""
+    """The answers, or else rewards, that it predicted among the closing check's `unseen` ones."""
     unseen: int
     reliability: Mapping[str, float] = field(hash=False)
     """Each teacher's, from 0 (no better than guessing) to 1."""
@@ -74,31 +75,56 @@ class Account:
     odds: float | None
     doubt: str
     """Why the automaton is not the result, and what would help. It is empty once learned."""
+    variance_explained: float | None = None
+    """If it was checked on rewards, the share of their variance that it explains."""
 
 
 @dataclass(frozen=True)
 class Result(Automaton):
-    """A learned automaton, with what it cost and how it was checked."""
+    """A learned automaton, with what it cost and how it was checked.
+
+    A notebook shows its diagram and its explanation.
+    """
 
     _: KW_ONLY
     assurance: Assurance
     preference_queries: int
     equivalence_queries: int
     account: Account | None = None
+    runs: int = 0
+    explanation: str = field(default="", repr=False, compare=False)
+    """Its rules, some examples and what is unsure, in plain words."""
+    _diagram: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         states = "state" if len(self.states) == 1 else "states"
+        return f"{len(self.states)} {states} from {self._cost()}, {self._check()}"
+
+    def _cost(self) -> str:
+        if self.runs:
+            return f"{self.runs} {'run' if self.runs == 1 else 'runs'}"
         queries = "query" if self.equivalence_queries == 1 else "queries"
-        checked = str(self.assurance)
-        if self.account and self.assurance.error_bound == 1:
-            checked = (
-                f"which predicted {self.account.predicted} of {self.account.unseen} unseen "
-                "answers; that gives no bound on its error"
-            )
         return (
-            f"{len(self.states)} {states} from {self.preference_queries} preference and "
-            f"{self.equivalence_queries} equivalence {queries}, {checked}"
+            f"{self.preference_queries} preference and "
+            f"{self.equivalence_queries} equivalence {queries}"
         )
+
+    def _check(self) -> str:
+        if not self.account or self.assurance.error_bound < 1:
+            return str(self.assurance)
+        share = self.account.variance_explained
+        text = f"which predicted {self.account.predicted} of {self.account.unseen} unseen "
+        text += "answers" if share is None else "rewards"
+        if share is not None and share < 1:
+            text += f" exactly, and explains {share:.1%} of their variance"
+        return f"{text}; that gives no bound on its error"
+
+    def _repr_svg_(self) -> str | None:
+        return self._diagram or None
+
+    def _repr_html_(self) -> str:
+        picture = _notebook.image(self._diagram) if self._diagram else _notebook.table(self)
+        return picture + _notebook.paragraphs(self.explanation or str(self))
 
 
 class StudyStopped(QuinticError):
@@ -118,8 +144,13 @@ class StudyStopped(QuinticError):
         return str(self.args[0])
 
 
-def conclude(study: pb.Study) -> Result:
-    """The result of a study that has ended. Raises `StudyStopped` if there is none."""
+def conclude(study: pb.Study, explanation: pb.Explanation) -> Result:
+    """The result of a study that has ended. Raises the reason if there is none."""
+    if study.HasField("nondeterminism"):
+        found = study.nondeterminism
+        raise NondeterminismError(found.word.symbols, *map(printable, (found.first, found.second)))
+    if any(answer.HasField("episode") for answer in study.conflict):
+        raise RewardError(printable(study.reason))
     automaton = read_automaton(study.automaton) if study.HasField("automaton") else None
     if study.state != pb.STUDY_STATE_LEARNED or automaton is None:
         state = (
@@ -155,6 +186,9 @@ def conclude(study: pb.Study) -> Result:
         preference_queries=study.stats.preference_queries,
         equivalence_queries=study.stats.equivalence_queries,
         account=_account(study),
+        runs=study.stats.runs,
+        explanation="\n".join(map(printable, explanation.text.splitlines())),
+        _diagram=explanation.diagram,
     )
 
 
@@ -162,9 +196,10 @@ def _account(study: pb.Study) -> Account | None:
     if not study.HasField("account"):
         return None
     account, has_rival = study.account, study.account.HasField("rival")
+    is_measured = account.HasField("explained")
     return Account(
-        predicted=account.prediction.right,
-        unseen=account.prediction.answers,
+        predicted=account.explained.exact if is_measured else account.prediction.right,
+        unseen=account.explained.totals if is_measured else account.prediction.answers,
         reliability={
             it.name: it.reliability for it in study.teachers if it.HasField("reliability")
         },
@@ -173,6 +208,7 @@ def _account(study: pb.Study) -> Account | None:
         rival_word=tuple(account.rival.word.symbols) if has_rival else None,
         odds=account.rival.odds if has_rival else None,
         doubt=account.doubt,
+        variance_explained=account.explained.share if is_measured else None,
     )
 
 

@@ -1,86 +1,127 @@
-"""Teachers that can run a word, and so can test a hypothesis."""
+"""Teachers that run words. The server compares, tests, snaps and remembers."""
 
 import itertools
-import random
+import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from numbers import Rational
+from typing import SupportsFloat
 
-from ._automaton import Automaton, Word
-from ._numbers import DEFAULT_TOLERANCE, Outputs
-from ._sampling import Sampler, Sampling
-from ._shrink import shrink
-from ._study import Signature
+from . import _proto as pb
+from ._automaton import Word
+from ._errors import QuinticError, RewardError
+from ._numbers import spell
+from ._sampling import Sampling, testing_message
+from ._study import Role, Signature
 from ._teacher import Teacher
 
-
-class Counterexample(NamedTuple):
-    word: Word
-    value: Fraction
+DEFAULT_TOLERANCE = 1e-6
+_WIDEST_TOLERANCE = 1e18
 
 
 class Simulator(Teacher):
-    """Answers both kinds of question by running words. Subclasses read and cache the runs."""
+    """Answers run questions."""
 
-    capacity = 32
-    _stepwise = False
+    _role = Role.BLACK_BOX
 
-    def __init__(
-        self, tolerance: float = DEFAULT_TOLERANCE, sampling: Sampling | None = None
-    ) -> None:
+    def __init__(self, tolerance: float, sampling: Sampling | None) -> None:
         if not tolerance >= 0:
             raise ValueError(f"the tolerance must be 0 or more, and is {tolerance}")
         self.sampling = sampling or Sampling()
-        self._tolerance = tolerance
-        self._begun = False
-        self._random = random.Random(self.sampling.seed)
+        self._testing = None if sampling is None else testing_message(sampling)
+        self._tolerance = repr(float(min(tolerance, _WIDEST_TOLERANCE)))
+
+    def _answer(self, question: pb.Question) -> pb.Answer:
+        return pb.Answer(episode=self._run(tuple(question.run.word.symbols)))
+
+    @abstractmethod
+    def _run(self, word: Word) -> pb.Episode:
+        """Tries a word from the start."""
+
+
+class StepwiseSimulator(Simulator):
+    """Its runs show the reward of every step."""
 
     def begin(self, signature: Signature) -> None:
-        # Runs are costly, so they outlive a connection and even a call to `learn`.
-        if not self._begun or signature != self._signature:
-            self._signature: Signature = signature
-            self._outputs = Outputs(signature.outputs, self._tolerance)
-            self._start_afresh()
-            self._begun = True
+        if signature.valuation.kind == "classification" and signature.initial_label is None:
+            raise QuinticError(
+                "rewards do not show the class of the empty word: "
+                "give the study an initial_label, or teach with Totals"
+            )
+        self._has_outputs = bool(signature.outputs)
 
-    def compare(self, left: Word, right: Word) -> Fraction:
-        # The shorter word is often a prefix of the longer, and then needs no run of its own.
-        values = {word: self._value(word) for word in sorted((left, right), key=len, reverse=True)}
-        return values[left] - values[right]
+    def _episode(self, events: Sequence[str], rewards: Sequence[object]) -> pb.Episode:
+        spelled = [_spell(reward, events, steps) for steps, reward in enumerate(rewards, 1)]
+        # An exact reward stays as it is, unless it must be one of the declared outputs.
+        snaps = self._has_outputs or not all(isinstance(it, Rational) for it in rewards)
+        return pb.Episode(
+            events=events, rewards=spelled, tolerance=self._tolerance if snaps else None
+        )
 
-    def check(self, hypothesis: Automaton, on_test: Callable[[], None]) -> Counterexample | None:
-        """None means that the hypothesis passed `sampling.tests` random words, and much else."""
-        sampler = Sampler(hypothesis, self.sampling, self._random, self._has_ended, self._stepwise)
-        for word in itertools.chain([()], self._leads(sampler), sampler.words()):
-            on_test()
-            fault = self._fault(hypothesis, word[: self.sampling.max_length])
-            if fault is not None:
-                self._run_again(fault)
-                fault = shrink(fault, sampler.shortcut, lambda word: self._fault(hypothesis, word))
-                return Counterexample(fault, self._value(fault))
-        return None
 
-    @abstractmethod
-    def _start_afresh(self) -> None:
-        """Forgets every run."""
+class Rewards(StepwiseSimulator):
+    """Teaches from `rollout(word)`, which runs a word from the start and gives each step's reward.
 
-    @abstractmethod
-    def _value(self, word: Word) -> Fraction:
-        """The word's exact value."""
+    Fewer rewards than steps mean that the episode ended there. Each reward snaps to the nearest
+    output within `tolerance`, which is absolute up to 1 and relative beyond.
+    """
 
-    @abstractmethod
-    def _fault(self, hypothesis: Automaton, word: Word) -> Word | None:
-        """The shortest prefix that the hypothesis values wrongly, if running `word` shows one."""
+    def __init__(
+        self,
+        rollout: Callable[[Word], Iterable[SupportsFloat]],
+        *,
+        tolerance: float = DEFAULT_TOLERANCE,
+        sampling: Sampling | None = None,
+    ) -> None:
+        super().__init__(tolerance, sampling)
+        self._rollout = rollout
 
-    @abstractmethod
-    def _leads(self, sampler: Sampler) -> Iterable[Word]:
-        """Words to try before any are drawn, such as those that have been run."""
+    def _run(self, word: Word) -> pb.Episode:
+        result = self._rollout(word) if word else ()
+        if not isinstance(result, Iterable):
+            raise RewardError(
+                f"running {list(word)} gave {result!r}: return a reward for each step, "
+                "or teach with Totals"
+            )
+        rewards = list(itertools.islice(result, len(word) + 1))
+        if len(rewards) > len(word):
+            raise RewardError(f"running {list(word)} gave more rewards than it has steps")
+        episode = self._episode(word[: len(rewards)], rewards)
+        if len(rewards) < len(word):
+            episode.terminated = True
+        return episode
 
-    @abstractmethod
-    def _run_again(self, word: Word) -> None:
-        """Raises `NondeterminismError` if a word does not give what it gave before."""
 
-    def _has_ended(self, word: Word) -> bool:
-        """Whether the episode is known to be over after `word`."""
-        return False
+class Totals(Simulator):
+    """Teaches from `rollout(word)`, which runs a word from the start and gives its whole value.
+
+    A total that is no `int` or `Fraction` is taken to be rounded, within `tolerance`.
+    """
+
+    def __init__(
+        self,
+        rollout: Callable[[Word], SupportsFloat],
+        *,
+        tolerance: float = DEFAULT_TOLERANCE,
+        sampling: Sampling | None = None,
+    ) -> None:
+        super().__init__(tolerance, sampling)
+        self._rollout = rollout
+
+    def _run(self, word: Word) -> pb.Episode:
+        total = self._rollout(word)
+        return pb.Episode(
+            events=word,
+            total=_spell(total, word, len(word)),
+            tolerance=None if isinstance(total, Rational) else self._tolerance,
+        )
+
+
+def _spell(number: object, word: Sequence[str], steps: int) -> str:
+    """The very number that the first `steps` of a word gave."""
+    if isinstance(number, Rational):
+        return spell(Fraction(int(number.numerator), int(number.denominator)))
+    if isinstance(number, SupportsFloat) and math.isfinite(number):
+        return repr(float(number))
+    raise RewardError(f"running {list(word[:steps])} gave {number!r}, which is not a finite number")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from enum import Enum, auto
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -22,14 +23,14 @@ class Study:
     outputs: Sequence[Number] = ()
     """Everything that one step can pay. The initial label is added if it is missing.
 
-    With none, the strategy is "weigh", which learns them too.
+    With none, they are learned too.
     """
     _: KW_ONLY
     valuation: Kind = "sum"
     gamma: Number | None = None
     initial_label: Number | None = None
     """The value of the empty word: by default 0, or 1 for a product. Classification learns it."""
-    strategy: Literal["sift", "quintic", "remap", "weigh"] | None = None
+    strategy: Literal["sift", "quintic", "remap", "weigh", "tree"] | None = None
     lead: int | None = None
     """The votes by which one answer must lead before a preference is settled."""
     max_questions: int | None = None
@@ -58,9 +59,18 @@ class Signature(NamedTuple):
     initial_label: Fraction | None
 
 
-def settings_message(
-    study: Study, episodes: Sequence[pb.Episode], *, compares_only: bool
-) -> pb.StudySettings:
+class Role(Enum):
+    """What a teacher can do, which decides the defaults of its study."""
+
+    JUDGE = auto()
+    """It compares words."""
+    BLACK_BOX = auto()
+    """It runs just the word that it is given, with the same result every time."""
+    WORLD = auto()
+    """It tries a word, and other things may happen."""
+
+
+def settings_message(study: Study, episodes: Sequence[pb.Episode], role: Role) -> pb.StudySettings:
     valuation = Valuation(study.valuation, None if study.gamma is None else exact(study.gamma))
     outputs = [exact(output) for output in study.outputs]
     initial = (
@@ -68,7 +78,10 @@ def settings_message(
     )
     if outputs and initial is not None and initial not in outputs:
         outputs.append(initial)
-    weighs = study.episodes is not None or not outputs
+    if role is Role.WORLD and study.strategy not in (None, "weigh"):
+        raise ValueError(f'a world that slips needs the strategy "weigh", not {study.strategy!r}')
+    compares_only = role is Role.JUDGE
+    weighs = study.episodes is not None or role is Role.WORLD or (compares_only and not outputs)
     strategy = study.strategy or ("weigh" if weighs else None)
     equivalence = study.equivalence or (
         "audit" if compares_only or strategy == "weigh" else "teacher"
@@ -88,7 +101,7 @@ def settings_message(
         good=_words(study.good),
         bad=_words(study.bad),
         start_from=automaton_message(study.start_from) if study.start_from else None,
-        episodes_only=study.episodes is not None,
+        episodes_only=study.episodes is not None and compares_only,
     )
 
 

@@ -7,23 +7,23 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
 
+from . import _proto as pb
 from ._automaton import Word
-from ._study import Signature
+from ._study import Role, Signature
 
 
 class Teacher(ABC):
     """The base of every teacher. Its methods are for `learn` alone, and may change."""
 
-    capacity = 1
-    """How many questions it holds at once."""
+    _role: Role
+    _testing: pb.Testing | None = None
 
-    @abstractmethod
-    def begin(self, signature: Signature) -> None:
+    def begin(self, signature: Signature) -> None:  # noqa: B027
         """Called on every joining of a study."""
 
     @abstractmethod
-    def compare(self, left: Word, right: Word) -> float | Fraction | None:
-        """Positive if `left` is better, negative if `right` is, 0 if equal, None if unknown."""
+    def _answer(self, question: pb.Question) -> pb.Answer:
+        """The answer, without its ids."""
 
 
 class Comparisons(Teacher):
@@ -33,11 +33,19 @@ class Comparisons(Teacher):
     0 if they are equal, and None if it cannot tell.
     """
 
+    _role = Role.JUDGE
+
     def __init__(self, compare: Callable[[Word, Word], float | Fraction | None]) -> None:
         self._compare = compare
 
-    def begin(self, signature: Signature) -> None:
-        pass
+    def _answer(self, question: pb.Question) -> pb.Answer:
+        pair = question.preference
+        order = self.compare(tuple(pair.left.symbols), tuple(pair.right.symbols))
+        if order is None:
+            return pb.Answer(preference=pb.PREFERENCE_CANNOT_TELL)
+        if order == 0:
+            return pb.Answer(preference=pb.PREFERENCE_EQUAL)
+        return pb.Answer(preference=pb.PREFERENCE_LEFT if order > 0 else pb.PREFERENCE_RIGHT)
 
     def compare(self, left: Word, right: Word) -> float | Fraction | None:
         # No cache: the server repeats a question only when it wants a second opinion.

@@ -13,6 +13,7 @@ from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
 if TYPE_CHECKING:
     from .automaton_pb2 import *  # noqa: F403
     from .episode_pb2 import *  # noqa: F403
+    from .explanation_pb2 import *  # noqa: F403
     from .learner_pb2 import *  # noqa: F403
     from .question_pb2 import *  # noqa: F403
     from .study_pb2 import *  # noqa: F403
