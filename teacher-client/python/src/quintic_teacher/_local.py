@@ -57,7 +57,7 @@ class LocalServer:
         }
         flags = ["--listen=127.0.0.1:0", "--stop-with-stdin", "--log-format=json"]
         # A file never blocks the server, as a pipe would that nobody reads.
-        self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._process = subprocess.Popen(
             [_program(), "serve", f"--db={database}", *flags],
             stdin=subprocess.PIPE,
@@ -106,8 +106,9 @@ class LocalServer:
 
     def _lines(self) -> list[str]:
         """Those that are whole."""
-        self._log.seek(0)
-        return self._log.read().decode(errors="replace").split("\n")[:-1]
+        # The server shares this file's position, so seeking would make it write over its log.
+        log = self._log.fileno()
+        return os.pread(log, os.fstat(log).st_size, 0).decode(errors="replace").split("\n")[:-1]
 
 
 def _program() -> str:
