@@ -91,26 +91,28 @@ def test_a_comparison_that_is_no_order_is_refused(order):
 
 
 def test_fewer_rewards_than_steps_end_the_episode(teach):
-    teacher = Rewards(lambda word: [1 for _ in itertools.takewhile("c".__ne__, word)])
-    assert teach(teacher).value("abcab") == 2
+    teacher = Rewards(lambda word: [1] * len(word[: (*word, "c").index("c") + 1]))
+    assert teach(teacher).value("abcab") == 3
 
 
 @pytest.mark.parametrize("kind", [Rewards, Totals])
 def test_two_results_for_one_word_are_both_shown(kind, teach):
     def rewards(word):
-        return [next(runs) % 2] * len(word)
+        return [next(runs)] * len(word)
 
     runs = itertools.count()
     teacher = kind(rewards if kind is Rewards else lambda word: sum(rewards(word)))
     with pytest.raises(NondeterminismError, match=r"gave two.*\n  first: .*\d.*\n  then: .*\d"):
-        teach(teacher)
+        teach(teacher, ())
 
 
 @pytest.mark.parametrize("strategy", [None, "sift", "quintic"])
 @pytest.mark.parametrize("kind", [Rewards, Totals])
 def test_a_rare_reward_is_found(kind, strategy, teach):
     target = lock(5)
-    teacher = kind(target.rewards if kind is Rewards else target.value)
+    teacher = kind(
+        target.rewards if kind is Rewards else target.value, sampling=Sampling(tests=500)
+    )
     assert_equivalent(teach(teacher, strategy=strategy), target)
 
 

@@ -6,7 +6,9 @@ import subprocess
 import threading
 import time
 import traceback
+from base64 import b64decode
 from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
 
 import pytest
 from quintic_teacher import (
@@ -77,6 +79,15 @@ def test_the_command_line_reads_a_saved_result(robot, server, teacher_binary, tm
     convert = [teacher_binary, "convert", tmp_path / "saved.json", "--to", "json"]
     (tmp_path / "converted.json").write_bytes(subprocess.check_output(convert))
     assert Automaton.load(tmp_path / "converted.json").states == result.states
+
+
+def test_a_notebook_shows_the_servers_diagram_and_words_as_text(server):
+    teacher = Rewards(lambda word: [step == "<b>" for step in word], sampling=BRIEF)
+    result = learn(Study("s", ["<b>", "a&b"]), teacher, server.url)
+    assert "<b>" in "".join(ElementTree.fromstring(result._repr_svg_()).itertext())
+    image, words = ElementTree.fromstring(f"<div>{result._repr_html_()}</div>")
+    assert b64decode(image.get("src").partition(",")[2]).decode() == result._repr_svg_()
+    assert "<b>" in words.text == result.explanation
 
 
 def test_an_exception_keeps_its_traceback_and_the_study_goes_on_later(robot, server):

@@ -18,13 +18,17 @@ COUNTING = Comparisons(lambda left, right: left.count("a") - right.count("a"))
 
 def test_rewards_need_no_outputs(server):
     thirds = Rewards(lambda word: [(step == "a") / 3 for step in word])
-    result = learn(Study("s", ["a", "b"], good=["a b"]), thirds, server.url, name="ann")
-    assert result.value("abaab") == 3 * result.value("a") > 0
+    result = learn(Study("s", ["a", "b"], strategy="weigh", good=["a b"]), thirds, server.url)
+    assert result.value("abaab") == 1
     assert result.account.predicted == result.account.unseen > 0
-    assert result.account.reliability["ann"] > 0.9
+    assert result.account.variance_explained == 1
     assert result.account.uncovered == ()
     assert result.assurance.error_bound == 1
     assert "no bound" in str(result)
+
+    compared = learn(Study("compared", ["a", "b"], good=["a b"]), COUNTING, server.url, name="ann")
+    assert compared.account.predicted == compared.account.unseen > 0
+    assert compared.account.reliability["ann"] > 0.9
 
     again = Study("again", ["b", "a"], start_from=result, bad=[("b",)], max_questions=1)
     with pytest.raises(StudyStopped, match="unsure") as stopped:
