@@ -36,7 +36,7 @@ def label(observation: Any, info: dict[str, Any]) -> str | None:
 
 
 def main() -> None:
-    env = ShutTheDoor(gymnasium.make("minigrid:MiniGrid-DoorKey-5x5-v0"))
+    env = ShutTheDoor(gymnasium.make("minigrid:MiniGrid-DoorKey-5x5-v0", agent_view_size=5))
     result = learn(Study("door", EVENTS), Events(env, label, seed=0), Server.local(":memory:"))
     print(result)
     for way in ("take-key open goal", "take-key open shut goal", "take-key open shut open goal"):

@@ -1,6 +1,7 @@
 //! Runs `weigh`, which reads all the evidence in every round and remembers nothing by itself.
 
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use ::quintic::Automaton;
 use quintic_runs::Terms;
@@ -81,7 +82,9 @@ impl Algorithm for Rounds {
         let evidence = &mut self.evidence;
         match answer {
             Answer::Vote(vote) => evidence.votes.push(vote),
-            Answer::Episode(episode) => evidence.episodes.push(episode),
+            Answer::Episode(episode) => {
+                evidence.episodes.push(episode.unrounded().map_or(episode, Arc::new));
+            }
             Answer::Reopened(_) => {}
             Answer::Fact(fact, _) => evidence.counterexamples.push(fact),
             Answer::Accepted(automaton, tests, _) => {

@@ -8,6 +8,7 @@ use quintic::limits::MAX_OUTPUTS;
 use quintic::{Signature, Value, parse_value};
 
 use super::Terms;
+use crate::Run;
 use crate::fault::{Cause, decimal};
 use crate::tree::Output;
 
@@ -26,6 +27,21 @@ pub struct Outputs {
 
 pub fn slack(number: &Value, tolerance: &Value) -> Value {
     tolerance * number.abs().max(Value::one())
+}
+
+impl Run {
+    /// The run with each rounded number replaced by a simple one in its reach, if any is rounded.
+    pub fn unrounded(&self) -> Option<Self> {
+        let (tolerance, mut run) = (self.tolerance.as_ref()?, self.clone());
+        for number in run.rewards.iter_mut().flatten().chain(&mut run.total) {
+            if !number.is_integer()
+                && let Some(simple) = simplest(number, tolerance)
+            {
+                *number = simple;
+            }
+        }
+        Some(run)
+    }
 }
 
 impl Outputs {

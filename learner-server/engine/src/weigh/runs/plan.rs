@@ -86,7 +86,7 @@ pub fn plan(
     if doubt.is_some() && runs < CONTESTED * needed + PATIENCE {
         let source = Words::new(sample, evidence, ranked);
         let mut seen = FxHashSet::default();
-        let drawn = (0..DRAWS * wanted).map(|_| source.draw(rng));
+        let drawn = (0..DRAWS * wanted).map(|_| source.draw(doubt == Some(Doubt::Rivals), rng));
         words.extend(drawn.filter(|word| seen.insert(word.clone())).take(wanted));
     }
     Plan { words, doubt, explained, trial }

@@ -40,7 +40,8 @@ impl<'a> Words<'a> {
         Self { best, rivals, evidence, surprises, walker: Walker::new(&best.machine) }
     }
 
-    pub fn draw(&self, rng: &mut Rng) -> Word {
+    /// With `rivals_only`, all else about the best machine has been checked.
+    pub fn draw(&self, rivals_only: bool, rng: &mut Rng) -> Word {
         if let Some(surprise) = self.surprises.choose(rng).filter(|_| rng.random_bool(0.5)) {
             return shortened(surprise, rng);
         }
@@ -48,6 +49,7 @@ impl<'a> Words<'a> {
         let state = rng.random_range(0..machine.states());
         let chosen = match rng.random_range(0..10) {
             _ if machine.is_indifferent() => None,
+            _ if rivals_only => self.against_rival(rng),
             0..2 => self.against_rival(rng),
             2..5 => Some(self.through_edge(state, rng)),
             5 => Some(self.walker.word(rng)),
