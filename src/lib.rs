@@ -39,3 +39,5 @@ pub use error::Error;
 pub use signature::{Label, Signature};
 pub use valuation::Valuation;
 pub use value::{Value, parse_value};
+#[doc(hidden)]
+pub use value::{parse_label, written_digits};

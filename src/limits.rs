@@ -12,6 +12,9 @@ pub const MAX_WORD_LENGTH: usize = 10_000;
 pub const MAX_LABEL_DIGITS: usize = 64;
 /// The most characters in a number. The exact discounted value of a long word needs many.
 pub const MAX_NUMBER_LENGTH: usize = 100_000;
+/// The most digits that a label or a step's reward may stand for as written, before it is reduced.
+#[doc(hidden)]
+pub const MAX_WRITTEN_DIGITS: usize = 1100;
 /// The most states in an automaton.
 pub const MAX_STATES: usize = 100_000;
 /// The most bytes in a file.

@@ -2,11 +2,11 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{One, Pow, Signed, Zero};
 
 use crate::error::{Error, within};
 use crate::limits::{MAX_LABEL_DIGITS, MAX_OUTPUTS};
+use crate::value::gcd;
 use crate::{Alphabet, Valuation, Value};
 
 /// An output, as its position in [`Signature::outputs`]. Labels order as their values do.
@@ -52,7 +52,9 @@ impl Signature {
             }
             _ => {}
         }
-        let scale = outputs.iter().fold(BigInt::one(), |scale, output| scale.lcm(output.denom()));
+        let scale = outputs.iter().fold(BigInt::one(), |scale, output| {
+            output.denom() / gcd(&scale, output.denom()) * scale
+        });
         let scaled =
             outputs.iter().map(|output| &scale / output.denom() * output.numer()).collect();
         Ok(Self(Arc::new(Parts { inputs, outputs, valuation, scaled, scale })))

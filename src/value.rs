@@ -1,8 +1,9 @@
 use num_bigint::BigInt;
-use num_traits::{Pow, Zero};
+use num_integer::Integer;
+use num_traits::{Pow, Signed, Zero};
 
 use crate::error::{Error, excerpt, within};
-use crate::limits::MAX_NUMBER_LENGTH;
+use crate::limits::{MAX_LABEL_DIGITS, MAX_NUMBER_LENGTH, MAX_WRITTEN_DIGITS};
 
 /// An exact number: a label, a discount or the value of a word.
 pub type Value = num_rational::BigRational;
@@ -14,7 +15,7 @@ pub fn parse_value(text: &str) -> Result<Value, Error> {
     if let Some((numerator, denominator)) = text.split_once('/') {
         let numerator = integer(numerator.trim()).ok_or_else(not_a_number)?;
         let denominator = integer(denominator.trim()).filter(|d| !d.is_zero());
-        return Ok(Value::new(numerator, denominator.ok_or_else(not_a_number)?));
+        return Ok(reduced(numerator, denominator.ok_or_else(not_a_number)?));
     }
 
     let text = text.trim();
@@ -26,8 +27,46 @@ pub fn parse_value(text: &str) -> Result<Value, Error> {
         return Err(not_a_number());
     }
     let digits = integer(&format!("{whole}{fraction}")).ok_or_else(not_a_number)?;
-    let ten = Value::from_integer(10.into());
-    Ok(ten.pow(exponent - fraction.len() as i32) * digits)
+    let shift = exponent - fraction.len() as i32;
+    let power = Pow::pow(BigInt::from(10), shift.unsigned_abs());
+    Ok(if shift < 0 { reduced(digits, power) } else { Value::from_integer(digits * power) })
+}
+
+/// As [`parse_value`], but what is far too long for an output or a discount is not worked out.
+#[doc(hidden)]
+pub fn parse_label(text: &str) -> Result<Value, Error> {
+    if written_digits(text) > MAX_WRITTEN_DIGITS {
+        within("digits in an output or discount", written_digits(text), MAX_LABEL_DIGITS)?;
+    }
+    parse_value(text)
+}
+
+/// The digits of a number's numerator or denominator, whichever has more, before they are reduced.
+/// It reads only the text, so that a number can be refused before any arithmetic is done.
+#[doc(hidden)]
+pub fn written_digits(text: &str) -> usize {
+    let significant = |part: &str| {
+        part.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0').count()
+    };
+    if let Some((numerator, denominator)) = text.split_once('/') {
+        return significant(numerator).max(significant(denominator));
+    }
+    let (mantissa, exponent) = text.trim().split_once(['e', 'E']).unwrap_or((text.trim(), "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    let shift = i64::from(exponent.parse::<i32>().unwrap_or(0)) - decimals as i64;
+    let (digits, zeros) = (significant(mantissa), shift.unsigned_abs() as usize);
+    if shift < 0 { digits.max(zeros + 1) } else { digits + zeros }
+}
+
+/// `BigInt`'s own takes quadratic time in the longer number, however short the other is.
+pub(crate) fn gcd(one: &BigInt, other: &BigInt) -> BigInt {
+    let (short, long) = if one.bits() < other.bits() { (one, other) } else { (other, one) };
+    if short.is_zero() { long.abs() } else { short.gcd(&(long % short)) }
+}
+
+fn reduced(numerator: BigInt, denominator: BigInt) -> Value {
+    let divisor = gcd(&numerator, &denominator) * denominator.signum();
+    Value::new_raw(numerator / &divisor, denominator / divisor)
 }
 
 /// Stricter than `BigInt::from_str`, which allows underscores.
@@ -51,9 +90,28 @@ mod tests {
             ("+2.", "2"),
             ("2.5e-3", "1/400"),
             ("1E2", "100"),
+            ("4/-6", "-2/3"),
+            ("0/-5", "0"),
+            ("-0.00", "0"),
         ] {
             assert_eq!(parse_value(text).unwrap().to_string(), expected);
         }
+    }
+
+    #[test]
+    fn digits_are_counted_from_the_text() {
+        for (text, digits) in [
+            ("-007", 1),
+            ("1e99999", 100_000),
+            ("1e-9", 10),
+            ("12.5e1", 3),
+            ("0.001", 4),
+            ("6/123", 3),
+        ] {
+            assert_eq!(written_digits(text), digits, "{text}");
+        }
+        assert!(matches!(parse_label("1e99999"), Err(Error::OverLimit { limit: 64, .. })));
+        assert_eq!(parse_label(&format!("0.5{}", "0".repeat(200))), parse_value("1/2"));
     }
 
     #[test]

@@ -23,6 +23,7 @@ mod service;
 mod store;
 mod study;
 mod tls;
+mod transport;
 mod web;
 
 #[cfg(test)]

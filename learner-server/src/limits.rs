@@ -1,12 +1,30 @@
 //! Bounds on requests, beside those that `quintic::limits` puts on words and automata.
 
-use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
-use quintic::{Letter, Signature, Valuation, Value};
+use std::time::Duration;
+
+use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH, MAX_WRITTEN_DIGITS};
+use quintic::{Letter, Signature, Valuation, Value, proto, written_digits};
 use quintic_engine::Pair;
 
 use crate::error::{Error, Result};
 
 pub const MAX_MESSAGE_BYTES: usize = 8 << 20;
+/// Of health checks and reflection, which need no token.
+pub const MAX_PUBLIC_MESSAGE_BYTES: usize = 4 << 10;
+pub const MAX_SIGN_IN_BYTES: usize = 16 << 10;
+pub const MAX_PUBLIC_STREAMS: usize = 1000;
+/// The fields and list entries of one message, which bound its size once it is decoded.
+pub const MAX_TEACHER_FIELDS: usize = 600_000;
+pub const MAX_ADMIN_FIELDS: usize = 4_500_000;
+/// What the large messages of one teacher's token may take at once, when decoded.
+pub const MAX_BYTES_IN_PROGRESS: usize = 256 << 20;
+/// Twice the teachers of a study, who may all come through one proxy.
+pub const MAX_CALLS_PER_CONNECTION: u32 = 2048;
+pub const MAX_RESETS: usize = 1024;
+pub const MAX_HEADER_BYTES: usize = 128 << 10;
+/// How long the server waits for something that a caller has begun to send.
+pub const PATIENCE: Duration = Duration::from_secs(10);
+pub const MIN_BYTES_A_SECOND: usize = 8 << 10;
 pub const MAX_NAME_BYTES: usize = 128;
 pub const MAX_DESCRIPTION_BYTES: usize = 4096;
 /// Every `Study` message carries the settings, and stock clients refuse messages over 4 MiB.
@@ -30,6 +48,8 @@ pub const MAX_WAIT_MS: usize = 60_000;
 pub const MAX_ANSWERS_PER_CALL: usize = 10_000;
 pub const MAX_ANSWERS_PER_UPLOAD: usize = 1_000_000;
 pub const MAX_UPLOAD_BYTES: usize = 128 << 20;
+/// How many digits each number of an episode may gain by its exponent, on average.
+const DIGITS_FROM_AN_EXPONENT: usize = 40;
 /// How many times longer than a counterexample a word in an imported preference may be.
 const ROOM_IN_QUESTIONS: usize = 4;
 
@@ -61,6 +81,25 @@ pub fn check_length(signature: &Signature, word: &[Letter]) -> Result<()> {
     check_length_with_room(signature, word, 1)
 }
 
+/// Refuses from its text a number that is far too long to be the value of so long a word.
+pub fn check_value_text(signature: &Signature, length: usize, text: &str) -> Result<()> {
+    within("characters in a number", text.len(), MAX_NUMBER_LENGTH)?;
+    let denominators = signature.outputs().iter().map(|output| output.denom().bits() as usize - 1);
+    let possible = (bits_a_step(signature) * (length + 1) + denominators.sum::<usize>()) / 3;
+    within("digits in the value of this word", written_digits(text), MAX_WRITTEN_DIGITS + possible)
+}
+
+/// Refuses from their text numbers that stand for far more digits than they are written with.
+pub fn check_episode_text(episode: &proto::Episode) -> Result<()> {
+    within("rewards in an episode", episode.rewards.len(), MAX_WORD_LENGTH)?;
+    let rewards = episode.rewards.iter().chain(&episode.tolerance).map(|text| written_digits(text));
+    within("digits in a reward or tolerance", rewards.max().unwrap_or(0), MAX_WRITTEN_DIGITS)?;
+    let numbers = || episode.rewards.iter().chain(&episode.total);
+    let room: usize = numbers().map(|text| text.len() + DIGITS_FROM_AN_EXPONENT).sum();
+    let digits = numbers().map(|text| written_digits(text)).sum();
+    within("digits in an episode's numbers", digits, MAX_WRITTEN_DIGITS + room)
+}
+
 /// Strategies extend counterexamples, so an export may compare longer words than a teacher may send.
 pub fn check_pair_length(signature: &Signature, pair: &Pair) -> Result<()> {
     check_length_with_room(signature, pair.left(), ROOM_IN_QUESTIONS)?;
@@ -69,12 +108,15 @@ pub fn check_pair_length(signature: &Signature, pair: &Pair) -> Result<()> {
 
 fn check_length_with_room(signature: &Signature, word: &[Letter], room: usize) -> Result<()> {
     within("symbols in a word", word.len(), room * MAX_WORD_LENGTH)?;
+    let digits = (bits_a_step(signature) * word.len()) * 3 / 10;
+    within("digits in the exact value of a word", digits, room * MAX_NUMBER_LENGTH)
+}
+
+fn bits_a_step(signature: &Signature) -> usize {
     let bits = |factor: &Value| (factor.numer().bits() + factor.denom().bits()) as usize;
-    let bits_a_step = match signature.valuation() {
+    match signature.valuation() {
         Valuation::DiscountedSum(gamma) => bits(gamma),
         Valuation::Product => signature.outputs().iter().map(bits).max().unwrap_or(0),
         Valuation::Sum | Valuation::Classification => 0,
-    };
-    let digits = (bits_a_step * word.len()) * 3 / 10;
-    within("digits in the exact value of a word", digits, room * MAX_NUMBER_LENGTH)
+    }
 }

@@ -11,6 +11,8 @@ use crate::web::Origin;
 const DEFAULT_LEASE_MS: u32 = 60_000;
 const DEFAULT_UNLOAD_AFTER_MS: u32 = 120_000;
 const DEFAULT_MAX_STREAMS: u32 = 10_000;
+/// For callers who hold no stream.
+const SPARE_CONNECTIONS: u32 = 10_000;
 const DEFAULT_MAX_STUDIES: u32 = 100_000;
 
 /// How to run a server. It holds secrets, so it is not `Debug`.
@@ -91,6 +93,10 @@ pub struct Options {
     #[arg(long, env = "QUINTIC_MAX_STREAMS", value_name = "N", default_value_t = DEFAULT_MAX_STREAMS)]
     pub max_streams: u32,
 
+    /// The most open connections on this replica [default: 10,000 more than --max-streams]
+    #[arg(long, env = "QUINTIC_MAX_CONNECTIONS", value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub max_connections: Option<u32>,
+
     /// The most studies in the database
     #[arg(long, env = "QUINTIC_MAX_STUDIES", value_name = "N", default_value_t = DEFAULT_MAX_STUDIES)]
     pub max_studies: u32,
@@ -115,8 +121,13 @@ impl Options {
             lease_ms: DEFAULT_LEASE_MS,
             unload_after_ms: DEFAULT_UNLOAD_AFTER_MS,
             max_streams: DEFAULT_MAX_STREAMS,
+            max_connections: None,
             max_studies: DEFAULT_MAX_STUDIES,
         }
+    }
+
+    pub(crate) fn max_connections(&self) -> usize {
+        self.max_connections.unwrap_or(self.max_streams.saturating_add(SPARE_CONNECTIONS)) as usize
     }
 }
 

@@ -1,29 +1,22 @@
 //! Listening, and stopping.
 
-use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use axum::Router;
-use tokio::io::{AsyncRead, AsyncWrite};
-use tokio::net::TcpStream;
+use axum::middleware::map_request;
 use tokio::task::JoinSet;
-use tokio::time::{sleep, timeout};
-use tokio_stream::{Stream, StreamExt};
+use tokio::time::timeout;
 use tokio_util::sync::{CancellationToken, DropGuard};
-use tonic::service::Routes;
-use tonic::transport::server::{Connected, TcpIncoming};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
 use crate::access::Tokens;
 use crate::error::{Error, Result};
+use crate::transport::{Listener, paced};
 use crate::{Options, Service, grpc, ops, tls, web};
 
-const KEEPALIVE: Duration = Duration::from_secs(10);
 /// How long connections, and then the database, each get to finish.
 const GRACE: Duration = Duration::from_millis(1500);
-const ACCEPT_BACKOFF: Duration = Duration::from_millis(100);
 
 /// A running server. Dropping it stops it, without the wait of [`Self::shutdown`].
 pub struct Server {
@@ -47,27 +40,27 @@ impl Server {
             .transpose()?;
         let secure = acceptor.is_some();
         check_exposure(&options, &tokens, secure)?;
-        let (incoming, address) = bind(options.listen)?;
-        let ops = options.ops_listen.map(bind).transpose()?;
+        let listener = Listener::bind(options.listen)?;
+        let ops = options.ops_listen.map(Listener::bind).transpose()?;
         let service = Service::start(&options, tokens).await?;
 
-        let (routes, health) = grpc::routes(service.clone()).await;
-        let router =
-            routes.into_axum_router().merge(ops::guarded_routes(service.clone(), &options));
-        let router = router.merge(web::routes(service.clone(), &options)).fallback(web::not_found);
+        let (calls, health) = grpc::routes(service.clone()).await;
+        let pages = web::routes(service.clone(), &options).layer(map_request(paced));
+        let router = calls.merge(ops::guarded_routes(service.clone(), &options));
+        let router = router.merge(pages).fallback(web::not_found);
 
-        let stop = CancellationToken::new();
+        let (stop, limit) = (CancellationToken::new(), options.max_connections());
+        let (address, ops_address) = (listener.address, ops.as_ref().map(|ops| ops.address));
         let mut listeners = JoinSet::new();
-        match acceptor {
-            Some(acceptor) => {
-                listeners.spawn(serve(tls::secure(incoming, acceptor), router, stop.clone()))
-            }
-            None => listeners.spawn(serve(incoming, router, stop.clone())),
-        };
-        let ops_address = ops.map(|(incoming, address)| {
-            listeners.spawn(serve(incoming, ops::open_routes(service.clone()), stop.clone()));
-            address
-        });
+        listeners.spawn(listener.serve(router, acceptor, limit, stop.clone()));
+        if let Some(ops) = ops {
+            listeners.spawn(ops.serve(
+                ops::open_routes(service.clone()),
+                None,
+                limit,
+                stop.clone(),
+            ));
+        }
         let stop_listening = Some(stop.drop_guard());
         Ok(Self { address, ops_address, secure, service, health, listeners, stop_listening })
     }
@@ -122,37 +115,4 @@ fn check_exposure(options: &Options, tokens: &Tokens, secure: bool) -> Result<()
         );
     }
     Ok(())
-}
-
-fn bind(
-    address: SocketAddr,
-) -> Result<(impl Stream<Item = TcpStream> + Unpin + use<>, SocketAddr)> {
-    let failed = |error| Error::Unavailable(format!("cannot listen on {address}: {error}"));
-    let incoming = TcpIncoming::bind(address).map_err(failed)?;
-    let bound = incoming.local_addr().map_err(failed)?;
-    let sockets =
-        incoming.with_nodelay(Some(true)).with_keepalive(Some(KEEPALIVE)).then(async |socket| {
-            // The usual cause is a lack of file descriptors, which retrying at once would not mend.
-            if let Err(error) = &socket {
-                tracing::warn!(%error, "cannot accept a connection");
-                sleep(ACCEPT_BACKOFF).await;
-            }
-            socket
-        });
-    Ok((Box::pin(sockets.filter_map(Result::ok)), bound))
-}
-
-async fn serve<Io>(incoming: impl Stream<Item = Io>, router: Router, stop: CancellationToken)
-where
-    Io: AsyncRead + AsyncWrite + Connected + Unpin + Send + 'static,
-{
-    let served = tonic::transport::Server::builder()
-        .accept_http1(true)
-        .http2_keepalive_interval(Some(KEEPALIVE))
-        .http2_keepalive_timeout(Some(KEEPALIVE))
-        .add_routes(Routes::from(router))
-        .serve_with_incoming_shutdown(incoming.map(Ok::<_, Infallible>), stop.cancelled());
-    if let Err(error) = served.await {
-        tracing::error!(%error, "stopped serving");
-    }
 }

@@ -1,26 +1,17 @@
 //! TLS. tonic's own offers only HTTP/2, which would shut out HTTP/1.1 clients of the same port.
 
 use std::fmt::Display;
-use std::io;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
-use tokio::net::TcpStream;
-use tokio::sync::mpsc;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::crypto::ring;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig};
-use tokio_rustls::server::TlsStream;
-use tokio_stream::wrappers::ReceiverStream;
-use tokio_stream::{Stream, StreamExt};
 
 use crate::error::{Error, Result};
-
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// With `client_ca`, every client must show a certificate that it signed.
 pub fn acceptor(certificate: &Path, key: &Path, client_ca: Option<&Path>) -> Result<TlsAcceptor> {
@@ -51,29 +42,6 @@ pub fn acceptor(certificate: &Path, key: &Path, client_ca: Option<&Path>) -> Res
         })?;
     config.alpn_protocols = vec![b"h2".into(), b"http/1.1".into()];
     Ok(Arc::new(config).into())
-}
-
-/// Shakes hands with each client on a task of its own, so that a slow one holds up nobody.
-pub fn secure(
-    mut incoming: impl Stream<Item = TcpStream> + Send + Unpin + 'static,
-    acceptor: TlsAcceptor,
-) -> impl Stream<Item = TlsStream<TcpStream>> {
-    let (sender, secured) = mpsc::channel(1);
-    tokio::spawn(async move {
-        while let Some(socket) =
-            tokio::select! { socket = incoming.next() => socket, () = sender.closed() => None }
-        {
-            let (handshake, sender) = (acceptor.accept(socket), sender.clone());
-            tokio::spawn(async move {
-                let shaken = tokio::time::timeout(HANDSHAKE_TIMEOUT, handshake).await;
-                match shaken.map_err(io::Error::from).flatten() {
-                    Ok(stream) => drop(sender.send(stream).await),
-                    Err(error) => tracing::debug!(%error, "a TLS handshake failed"),
-                }
-            });
-        }
-    });
-    ReceiverStream::new(secured)
 }
 
 /// At least one item.

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::ReadError;
 use super::text::{closing_quote, comment_length, line_at, without_zero_fraction};
-use crate::{Alphabet, Automaton, Error, Valuation, parse_value, proto};
+use crate::{Alphabet, Automaton, Error, Valuation, parse_label, proto};
 
 type Fields<'a> = HashMap<String, &'a RawValue>;
 
@@ -126,7 +126,7 @@ fn culprit<'a>(
         let states: Vec<&RawValue> = serde_json::from_str(field("states")?.get()).ok()?;
         states.get(index).copied()
     };
-    let outputs: Result<Vec<_>, _> = message.outputs.iter().map(|text| parse_value(text)).collect();
+    let outputs: Result<Vec<_>, _> = message.outputs.iter().map(|text| parse_label(text)).collect();
     match error {
         Error::TransitionCount { state: index, .. }
         | Error::TransitionToNoState { state: index, .. } => state(*index),
@@ -140,7 +140,7 @@ fn culprit<'a>(
         _ if Valuation::try_from(message.valuation.as_ref()?).is_err() => field("valuation"),
         _ => {
             let outputs = outputs.ok()?;
-            let known = |label: &str| parse_value(label).is_ok_and(|it| outputs.contains(&it));
+            let known = |label: &str| parse_label(label).is_ok_and(|it| outputs.contains(&it));
             state(message.states.iter().position(|state| !known(&state.label))?)
         }
     }

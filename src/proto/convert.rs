@@ -1,7 +1,7 @@
 //! Between messages and the checked types that they stand for.
 
 use crate::proto::valuation::{Classification, DiscountedSum, Kind, Product, Sum};
-use crate::{Alphabet, Automaton, Error, Signature, State, Valuation, parse_value, proto};
+use crate::{Alphabet, Automaton, Error, Signature, State, Valuation, parse_label, proto};
 
 impl From<&Valuation> for proto::Valuation {
     fn from(valuation: &Valuation) -> Self {
@@ -23,7 +23,7 @@ impl TryFrom<&proto::Valuation> for Valuation {
     fn try_from(message: &proto::Valuation) -> Result<Self, Error> {
         Ok(match message.kind.as_ref().ok_or(Error::NoValuation)? {
             Kind::Sum(_) => Self::Sum,
-            Kind::DiscountedSum(discounted) => Self::DiscountedSum(parse_value(&discounted.gamma)?),
+            Kind::DiscountedSum(discounted) => Self::DiscountedSum(parse_label(&discounted.gamma)?),
             Kind::Product(_) => Self::Product,
             Kind::Classification(_) => Self::Classification,
         })
@@ -58,7 +58,7 @@ impl TryFrom<&proto::Automaton> for Automaton {
         let state = |state: &proto::State| {
             Ok(State {
                 name: state.name.clone(),
-                label: signature.label(&parse_value(&state.label)?)?,
+                label: signature.label(&parse_label(&state.label)?)?,
                 next: state.next.iter().map(|&next| next as usize).collect(),
             })
         };
@@ -88,6 +88,6 @@ fn signature(
     outputs: &[String],
     valuation: Option<&proto::Valuation>,
 ) -> Result<Signature, Error> {
-    let outputs = outputs.iter().map(|output| parse_value(output)).collect::<Result<_, _>>()?;
+    let outputs = outputs.iter().map(|output| parse_label(output)).collect::<Result<_, _>>()?;
     Signature::new(inputs, outputs, valuation.ok_or(Error::NoValuation)?.try_into()?)
 }

@@ -1,10 +1,11 @@
 //! The service under load, over loopback: `cargo bench --bench load [-- PART…]`.
 //!
-//! The parts are `sqlite`, `memory`, `teachers`, `noise`, `weigh` and `postgres`. A `.json` argument
-//! is the target for `teachers` and `weigh`, in place of generated ones.
+//! The parts are `sqlite`, `memory`, `teachers`, `noise`, `weigh`, `refusals` and `postgres`. A
+//! `.json` argument is the target for `teachers` and `weigh`, in place of generated ones.
 
 mod echo;
 mod memory;
+mod refusals;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
@@ -38,6 +39,9 @@ async fn main() {
     }
     if wanted("weigh") {
         weigh::run(files.first().map(|file| file.as_str())).await;
+    }
+    if wanted("refusals") {
+        refusals::run().await;
     }
     // Last, since it fails where PostgreSQL is not installed.
     if wanted("postgres") {

@@ -29,15 +29,14 @@ pub async fn run() {
     }
     let _waiting = connections.join_all().await;
 
-    let status = std::fs::read_to_string(format!("/proc/{}/status", server.id())).unwrap();
-    let megabytes = |field| {
-        let line = status.lines().find_map(|line| line.strip_prefix(field)).unwrap();
-        line.trim_end_matches("kB").trim().parse::<u64>().unwrap() * 1024 / 1_000_000
-    };
     println!(
         "{STUDIES} waiting studies, each {ANSWERS} answers into {STATES} states, with a teacher connected"
     );
-    println!("  {} MB resident, and {} MB at the peak", megabytes("VmRSS:"), megabytes("VmHWM:"));
+    println!(
+        "  {} MB resident, and {} MB at the peak",
+        server.megabytes("VmRSS"),
+        server.megabytes("VmHWM")
+    );
 }
 
 async fn start_and_stall(remote: Remote, seed: u64) -> Lesson {

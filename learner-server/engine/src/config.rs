@@ -97,9 +97,13 @@ pub struct Budgets {
     pub max_solver_work: u64,
 }
 
+impl Budgets {
+    pub(crate) const SOLVER_WORK: u64 = 2_000_000_000;
+}
+
 impl Default for Budgets {
     fn default() -> Self {
-        Self { max_states: 10_000, max_solver_work: 2_000_000_000 }
+        Self { max_states: 10_000, max_solver_work: Self::SOLVER_WORK }
     }
 }
 

@@ -41,7 +41,7 @@ impl Interrupt {
 #[derive(Debug)]
 pub(crate) struct Meter {
     metrics: Mutex<Metrics>,
-    max_work: u64,
+    pub max_work: u64,
     pub interrupt: Interrupt,
 }
 

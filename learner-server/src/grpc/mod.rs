@@ -1,17 +1,20 @@
 //! gRPC, as a thin shell over [`Service`].
 
+mod gate;
 mod released;
 
 use std::pin::Pin;
 
+use axum::Router;
+use axum::middleware::from_fn_with_state;
 use quintic::proto::learner_service_server::{LearnerService, LearnerServiceServer};
 use quintic::proto::{self, FILE_DESCRIPTOR_SET};
 use tokio_stream::{Stream, StreamExt};
-use tonic::metadata::MetadataMap;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status, Streaming};
 use tonic_health::server::HealthReporter;
 
+use self::gate::Gate;
 use self::released::Audience;
 use crate::limits::MAX_MESSAGE_BYTES;
 use crate::{Caller, Error, Service};
@@ -22,7 +25,7 @@ type Replies<T> = Pin<Box<dyn Stream<Item = Result<T, Status>> + Send>>;
 pub type Server = LearnerServiceServer<Grpc>;
 
 /// The learner service with gRPC health and reflection.
-pub async fn routes(service: Service) -> (Routes, HealthReporter) {
+pub async fn routes(service: Service) -> (Router, HealthReporter) {
     let (reporter, health) = tonic_health::server::health_reporter();
     reporter.set_serving::<Server>().await;
     let reflection = || {
@@ -30,28 +33,26 @@ pub async fn routes(service: Service) -> (Routes, HealthReporter) {
             .register_encoded_file_descriptor_set(FILE_DESCRIPTOR_SET)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
+    let descriptors = [
+        FILE_DESCRIPTOR_SET,
+        tonic_health::pb::FILE_DESCRIPTOR_SET,
+        tonic_reflection::pb::v1::FILE_DESCRIPTOR_SET,
+        tonic_reflection::pb::v1alpha::FILE_DESCRIPTOR_SET,
+    ];
+    let gate = from_fn_with_state(Gate::new(service.clone(), &descriptors), Gate::pass);
     let routes =
         Routes::new(Server::new(Grpc(service)).max_decoding_message_size(MAX_MESSAGE_BYTES))
             .add_service(health)
             .add_service(reflection().build_v1().expect("the descriptors are built in"))
             .add_service(reflection().build_v1alpha().expect("the descriptors are built in"));
-    (routes, reporter)
+    (routes.into_axum_router().route_layer(gate), reporter)
 }
 
 pub struct Grpc(Service);
 
-impl Grpc {
-    async fn caller(&self, metadata: &MetadataMap) -> Result<Caller, Error> {
-        // The port speaks HTTP/1.1 too, so any web page could post a message to a local server.
-        if metadata.contains_key("origin") {
-            return Err(Error::Forbidden("gRPC calls from web pages are refused".into()));
-        }
-        self.0
-            .authenticate_header(
-                metadata.get("authorization").map(|value| value.as_encoded_bytes()),
-            )
-            .await
-    }
+/// Who the [`Gate`] has found to be calling.
+fn caller<T>(request: &Request<T>) -> Result<Caller, Error> {
+    request.extensions().get().cloned().ok_or(Error::Unauthenticated)
 }
 
 /// Implements the trait: each unary call goes to the [`Service`] method of the same name.
@@ -61,7 +62,7 @@ macro_rules! learner_service {
         #[tonic::async_trait]
         impl LearnerService for Grpc {
             $(async fn $call(&self, request: Request<proto::$request>) -> Reply<proto::$response> {
-                let caller = self.caller(request.metadata()).await?;
+                let caller = caller(&request)?;
                 let (_metadata, _, request) = request.into_parts();
                 let response = self.0.$call(&caller, request).await?;
                 $(
@@ -97,8 +98,8 @@ learner_service! {
         &self,
         request: Request<proto::ListAnswersRequest>,
     ) -> Reply<proto::ListAnswersResponse> {
+        let (caller, page_size) = (caller(&request)?, request.get_ref().page_size);
         let (metadata, _, request) = request.into_parts();
-        let (caller, page_size) = (self.caller(&metadata).await?, request.page_size);
         let mut page = self.0.list_answers(&caller, request).await?;
         Audience::of(&metadata).page(&mut page, page_size);
         Ok(Response::new(page))
@@ -108,8 +109,7 @@ learner_service! {
         &self,
         request: Request<Streaming<proto::UploadAnswersRequest>>,
     ) -> Reply<proto::ImportAnswersResponse> {
-        let (metadata, _, parts) = request.into_parts();
-        let caller = self.caller(&metadata).await?;
+        let (caller, parts) = (caller(&request)?, request.into_inner());
         Ok(Response::new(self.0.upload_answers(&caller, parts).await?))
     }
 
@@ -119,7 +119,7 @@ learner_service! {
         &self,
         request: Request<proto::WatchStudyRequest>,
     ) -> Reply<Self::WatchStudyStream> {
-        let caller = self.caller(request.metadata()).await?;
+        let caller = caller(&request)?;
         let audience = Audience::of(request.metadata());
         let studies = self.0.watch_study(&caller, request.into_inner()).await?;
         let responses = studies.map(move |study| {
@@ -136,8 +136,8 @@ learner_service! {
         &self,
         request: Request<Streaming<proto::TeachRequest>>,
     ) -> Reply<Self::TeachStream> {
+        let caller = caller(&request)?;
         let (metadata, _, requests) = request.into_parts();
-        let caller = self.caller(&metadata).await?;
         let (responses, audience) = (self.0.teach(&caller, requests).await?, Audience::of(&metadata));
         Ok(Response::new(Box::pin(responses.map(move |it| Ok(audience.lesson(it?))))))
     }

@@ -20,6 +20,7 @@ pub use self::command::{Command, Handle, Mail, Outbox, Poll, Submission, interru
 use self::command::{Edit, Read};
 pub use self::registry::Registry;
 use self::teachers::Teachers;
+pub use self::turn::off_worker;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::store::{Position, StoredDesk, StudyId};

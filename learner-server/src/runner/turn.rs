@@ -264,7 +264,7 @@ impl Runner {
 }
 
 /// Hands the worker's other tasks to another thread for as long as `heavy` work takes.
-fn off_worker<T>(heavy: bool, work: impl FnOnce() -> T) -> T {
+pub fn off_worker<T>(heavy: bool, work: impl FnOnce() -> T) -> T {
     if heavy && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
         tokio::task::block_in_place(work)
     } else {

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 use super::Service;
 use crate::access::Caller;
 use crate::error::Result;
-use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_WAIT_MS, within};
+use crate::limits::{MAX_ANSWERS_PER_CALL, MAX_CAPACITY, MAX_WAIT_MS, within};
 use crate::runner::{Command, Poll, Submission, interrupted};
 use crate::study::{Seat, lease_ids};
 
@@ -56,18 +56,21 @@ impl Service {
         let teacher = caller.teacher(&request.teacher)?;
         let count = request.answers.len();
         within("answers in a call", count, MAX_ANSWERS_PER_CALL)?;
-        let (outbox, mut replies) = mpsc::channel(MAX_ANSWERS_PER_CALL);
-        for answer in request.answers {
-            let (teacher, outbox) = (teacher.clone(), outbox.clone());
-            handle.send(Command::Answer(Submission { teacher, seat: None, answer, outbox }));
-        }
-        drop(outbox);
-        let mut acknowledgements = Vec::with_capacity(count);
+        let (mut answers, mut acknowledgements) = (request.answers.into_iter(), Vec::new());
+        // No teacher holds more questions than a share, and other teachers get a turn after each.
         while acknowledgements.len() < count {
-            if let teach_response::Kind::Acknowledgement(next) =
-                *replies.recv().await.ok_or_else(interrupted)??
-            {
-                acknowledgements.push(next);
+            let (outbox, mut replies) = mpsc::channel(MAX_CAPACITY);
+            for answer in answers.by_ref().take(MAX_CAPACITY) {
+                let (teacher, outbox) = (teacher.clone(), outbox.clone());
+                handle.send(Command::Answer(Submission { teacher, seat: None, answer, outbox }));
+            }
+            drop(outbox);
+            while acknowledgements.len() + answers.len() < count {
+                if let teach_response::Kind::Acknowledgement(next) =
+                    *replies.recv().await.ok_or_else(interrupted)??
+                {
+                    acknowledgements.push(next);
+                }
             }
         }
         Ok(proto::SubmitAnswersResponse { acknowledgements })

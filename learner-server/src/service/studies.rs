@@ -14,7 +14,7 @@ use crate::access::Caller;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_SETTINGS_BYTES, check_name, within};
-use crate::runner::{self, Handle};
+use crate::runner::{self, Handle, off_worker};
 use crate::store::StudyRow;
 use crate::study::{Progress, Settings, Study, TokenId, or_if_zero};
 
@@ -35,10 +35,10 @@ impl Service {
         caller.require_admin()?;
         check_name("study", &request.name)?;
         let requested = request.settings.unwrap_or_default();
-        let settings = match request.black_box {
-            true => Settings::for_black_box(requested.clone())?,
-            false => Settings::new(requested.clone())?,
-        };
+        let settings = off_worker(true, || match request.black_box {
+            true => Settings::for_black_box(requested.clone()),
+            false => Settings::new(requested.clone()),
+        })?;
         within("bytes of settings", settings.message.encoded_len(), MAX_SETTINGS_BYTES)?;
         let row = StudyRow {
             id: rand::random_range(1..=i64::MAX),

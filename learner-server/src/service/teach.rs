@@ -1,9 +1,11 @@
 //! Teaching by a stream.
 
+use std::collections::VecDeque;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::time::Duration;
 
+use futures_util::future::BoxFuture;
+use prost::Message;
 use quintic::proto::{TeachRequest, TeachResponse, teach_request, teach_response};
 use tokio::sync::mpsc;
 use tokio_stream::{Stream, StreamExt};
@@ -11,13 +13,15 @@ use tokio_stream::{Stream, StreamExt};
 use super::{Service, StreamSlot};
 use crate::access::Caller;
 use crate::error::{Error, Result};
-use crate::limits::MAX_CAPACITY;
+use crate::limits::{MAX_CAPACITY, PATIENCE};
 use crate::runner::{Command, Handle, Mail, Outbox, Submission, interrupted};
 use crate::study::{Seat, SeatId, Teacher, lease_ids};
 
-const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
-/// Past this, a teacher's messages are left unread until some are acknowledged.
+/// Past either of these, a teacher's messages are left unread until some are acknowledged.
 const MAX_UNACKNOWLEDGED: usize = 2 * MAX_CAPACITY;
+const MAX_UNACKNOWLEDGED_BYTES: usize = 1 << 20;
+/// Nothing acknowledges messages about leases, so after this many the runner must catch up.
+const MAX_UNCONFIRMED: usize = 256;
 /// A teacher this far behind is not reading, and loses its stream.
 const MAX_UNREAD: usize = 8 * MAX_CAPACITY;
 
@@ -33,7 +37,7 @@ impl Service {
         E: From<Error>,
     {
         let slot = self.stream_slot()?;
-        let first = tokio::time::timeout(JOIN_TIMEOUT, requests.next()).await.ok().flatten();
+        let first = tokio::time::timeout(PATIENCE, requests.next()).await.ok().flatten();
         let Some(teach_request::Kind::Join(join)) = first.transpose()?.and_then(|first| first.kind)
         else {
             return Err(Error::invalid("a stream must start with `join`, and at once").into());
@@ -52,7 +56,7 @@ impl Service {
             handle,
             seat: id,
             teacher,
-            unacknowledged: 0,
+            backlog: Backlog::default(),
             ended: false,
             _slot: slot,
         })
@@ -67,9 +71,46 @@ struct Session<S> {
     handle: Handle,
     seat: SeatId,
     teacher: Teacher,
-    unacknowledged: usize,
+    backlog: Backlog,
     ended: bool,
     _slot: StreamSlot,
+}
+
+/// What the runner has been sent, and may still hold in memory.
+#[derive(Default)]
+struct Backlog {
+    /// The size of each answer that has not been acknowledged.
+    answers: VecDeque<usize>,
+    bytes: usize,
+    unconfirmed: usize,
+    catching_up: Option<BoxFuture<'static, ()>>,
+}
+
+impl Backlog {
+    fn has_room(&mut self, cx: &mut Context<'_>) -> bool {
+        self.catching_up.take_if(|wait| wait.as_mut().poll(cx).is_ready());
+        self.catching_up.is_none()
+            && self.answers.len() < MAX_UNACKNOWLEDGED
+            && self.bytes < MAX_UNACKNOWLEDGED_BYTES
+    }
+
+    fn add(&mut self, request: &TeachRequest, handle: &Handle) {
+        if let Some(teach_request::Kind::Answer(answer)) = &request.kind {
+            let bytes = answer.encoded_len();
+            self.answers.push_back(bytes);
+            self.bytes += bytes;
+            return;
+        }
+        self.unconfirmed = (self.unconfirmed + 1) % MAX_UNCONFIRMED;
+        if self.unconfirmed == 0 {
+            let handle = handle.clone();
+            self.catching_up = Some(Box::pin(async move { drop(handle.read(|_| ()).await) }));
+        }
+    }
+
+    fn acknowledge(&mut self) {
+        self.bytes -= self.answers.pop_front().unwrap_or(0);
+    }
 }
 
 impl<S, E> Session<S>
@@ -78,7 +119,7 @@ where
     E: From<Error>,
 {
     fn forward_requests(&mut self, cx: &mut Context<'_>) -> Result<(), E> {
-        while self.unacknowledged < MAX_UNACKNOWLEDGED
+        while self.backlog.has_room(cx)
             && let Some(requests) = &mut self.requests
             && let Some(outbox) = self.outbox.upgrade()
             && let Poll::Ready(request) = Pin::new(requests).poll_next(cx)
@@ -95,9 +136,9 @@ where
     }
 
     fn forward(&mut self, request: TeachRequest, outbox: Outbox) -> Result<()> {
+        self.backlog.add(&request, &self.handle);
         let command = match request.kind {
             Some(teach_request::Kind::Answer(answer)) => {
-                self.unacknowledged += 1;
                 let (teacher, seat) = (self.teacher.clone(), Some(self.seat));
                 Command::Answer(Submission { teacher, seat, answer, outbox })
             }
@@ -142,7 +183,7 @@ where
         }
         let response = ready!(self.poll_response(cx));
         match &response {
-            Some(Ok(teach_response::Kind::Acknowledgement(_))) => self.unacknowledged -= 1,
+            Some(Ok(teach_response::Kind::Acknowledgement(_))) => self.backlog.acknowledge(),
             Some(Ok(teach_response::Kind::Outcome(_)) | Err(_)) | None => self.ended = true,
             Some(Ok(_)) => {}
         }

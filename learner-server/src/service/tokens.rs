@@ -46,7 +46,7 @@ impl Service {
         caller.require_admin()?;
         let (teacher, id) = (named(&request.teacher)?, self.find(&request.study).await?);
         let store = &self.registry.store;
-        if store.tokens(id, None).await?.len() >= MAX_TOKENS {
+        if store.count_tokens(id).await? >= MAX_TOKENS {
             return Err(Error::Exhausted(format!(
                 "the study has {MAX_TOKENS} tokens, which is the limit; revoke some first"
             )));

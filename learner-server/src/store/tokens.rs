@@ -2,7 +2,7 @@
 
 use sqlx::{AssertSqlSafe, Row, query};
 
-use super::{Store, StudyId};
+use super::{Store, StudyId, first};
 use crate::access::TokenDigest;
 use crate::error::{Error, Result};
 
@@ -18,6 +18,11 @@ impl Store {
             query("SELECT name, teacher FROM tokens JOIN studies ON id = study WHERE digest = $1");
         let Some(row) = self.read(select.bind(digest)).await?.pop() else { return Ok(None) };
         Ok(Some((row.try_get(0)?, row.try_get(1)?)))
+    }
+
+    pub async fn count_tokens(&self, id: StudyId) -> Result<usize> {
+        let count = query("SELECT COUNT(*) FROM tokens WHERE study = $1").bind(id);
+        Ok(first::<i64>(self.read(count).await?)?.unwrap_or(0) as usize)
     }
 
     /// One teacher's tokens, or all of the study's.

@@ -20,7 +20,7 @@ mod visit;
 
 use std::sync::Arc;
 
-use axum::extract::Request;
+use axum::extract::{DefaultBodyLimit, Request};
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post};
@@ -30,6 +30,7 @@ pub use self::guard::guarded;
 use self::media::Media;
 pub use self::media::Origin;
 use self::page::Failure;
+use crate::limits::MAX_SIGN_IN_BYTES;
 use crate::{Error, Options, Service};
 
 pub fn routes(service: Service, options: &Options) -> Router {
@@ -41,7 +42,7 @@ pub fn routes(service: Service, options: &Options) -> Router {
         .route("/preview", post(create::preview))
         .route("/create", post(create::create))
         .route("/media", get(media::serve))
-        .route("/sign-in", post(session::sign_in))
+        .route("/sign-in", post(session::sign_in).layer(DefaultBodyLimit::max(MAX_SIGN_IN_BYTES)))
         .route("/sign-out", post(session::sign_out))
         .route("/study", get(study::show))
         .route("/study/answers", get(study::answers))

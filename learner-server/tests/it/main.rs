@@ -1,6 +1,8 @@
 //! Tests over real sockets, databases and processes.
 
 mod access;
+mod connections;
+mod cost;
 mod dispatch;
 mod durability;
 mod episodes;

@@ -67,9 +67,15 @@ impl Request<'_> {
 
         let oracle = knowledge.oracle;
         let labels = with_z3(&oracle.meter, &oracle.config.signature, |z3| {
-            let vars = deductions.load(z3, &firsts);
-            let formulas = Formulas::new(z3, &vars, relations, self.grid);
-            self.excluded.iter().for_each(|classes| z3.assert(&formulas.differs_from(classes)));
+            let vars = deductions.load(z3, &firsts)?;
+            let formulas = Formulas::new(z3, &vars, relations, self.grid)?;
+            for classes in &self.excluded {
+                z3.reserve(firsts.len())?;
+                z3.assert(&formulas.differs_from(classes));
+            }
+            if self.must_close || self.objective == Objective::CcVe {
+                z3.reserve(formulas.row_pairs())?;
+            }
             let ve = || formulas.variable_equivalence(&window);
             let objectives = if self.must_close {
                 z3.assert(&(formulas.closedness() & formulas.consistency()));

@@ -7,6 +7,7 @@ use z3::ast::Bool;
 
 use super::Classes;
 use super::relations::Relations;
+use crate::Stop;
 use crate::lstar::Grid;
 use crate::partition::number_alike;
 use crate::solver::{Relation, Session, Soft, Var};
@@ -25,14 +26,24 @@ pub(super) struct Formulas<'a> {
 
 impl<'a> Formulas<'a> {
     /// `vars` has Z3's variable for each group.
-    pub fn new(z3: &Session, vars: &[Var], relations: &'a Relations, grid: &'a Grid) -> Self {
-        let same = |&(a, b): &(usize, usize)| ((a, b), z3.same(vars[a], vars[b]));
+    pub fn new(
+        z3: &Session,
+        vars: &[Var],
+        relations: &'a Relations,
+        grid: &'a Grid,
+    ) -> Result<Self, Stop> {
+        let same = |&(a, b): &(usize, usize)| Ok(((a, b), z3.same(vars[a], vars[b])?));
         let unified = |row: &Vec<Var>| row.iter().map(|&var| relations.known.class(var)).collect();
         let all: Vec<Vec<usize>> = grid.rows.iter().map(unified).collect();
         let kinds = number_alike(&all);
         let rows: BTreeMap<usize, Vec<usize>> = kinds.iter().copied().zip(all).collect();
-        let (equal, rows) = (relations.unknown.iter().map(same).collect(), rows.into_values());
-        Self { relations, grid, equal, kinds, rows: rows.collect() }
+        let equal = relations.unknown.iter().map(same).collect::<Result<_, Stop>>()?;
+        Ok(Self { relations, grid, equal, kinds, rows: rows.into_values().collect() })
+    }
+
+    /// The pairs of rows that closedness and consistency compare.
+    pub fn row_pairs(&self) -> usize {
+        self.rows.len() * self.upper_kinds() + self.grid.successors.len().pow(2) / 2
     }
 
     /// Whether these groups are equal, pair by pair. `None` if they cannot be.

@@ -104,6 +104,8 @@ impl Sift<'_> {
     fn next_cover(&mut self, core: &Core) -> Result<(), Stop> {
         let Model { oracle, table, ledger, backstop, .. } = &mut self.model;
         oracle.meter.update(|metrics| metrics.backtracks += 1);
+        // Most covers fail before a search for labels begins, which would charge for itself.
+        oracle.meter.spend(ledger.work())?;
         let rejected = backstop.reject(&table.machine, ledger, core);
         Watch::on_rejected_cover(oracle, &ledger.facts, rejected)
     }

@@ -109,7 +109,7 @@ impl Deductions {
 
     /// Hands Z3 these variables and the constraints connected with them, and returns its own
     /// variable for each. Call it after [`Self::deduce`].
-    pub fn load(&self, z3: &mut Session, vars: &[Var]) -> Vec<Var> {
+    pub fn load(&self, z3: &mut Session, vars: &[Var]) -> Result<Vec<Var>, Stop> {
         let mut connected = Partition::new(self.len());
         for pair in self.forms.iter().flat_map(|form| form.terms.windows(2)) {
             connected.join(pair[0].0, pair[1].0);
@@ -120,15 +120,16 @@ impl Deductions {
         let mut load = |z3: &mut Session, var: Var| {
             *loaded.entry(var).or_insert_with(|| z3.variable(self.domains[var].iter().copied()))
         };
+        z3.reserve(vars.iter().map(|&var| self.labels(var).len()).sum())?;
         let vars = vars.iter().map(|&var| load(z3, self.equal.find(var))).collect();
         for form in &self.forms {
             if form.terms.first().is_some_and(|&(var, _)| wanted.contains(&connected.find(var))) {
                 let mut form = form.clone();
                 form.terms.iter_mut().for_each(|(var, _)| *var = load(z3, *var));
-                z3.assert_form(form);
+                z3.assert_form(form)?;
             }
         }
-        vars
+        Ok(vars)
     }
 }
 

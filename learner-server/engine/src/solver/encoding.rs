@@ -81,7 +81,7 @@ impl Encoding {
         self.names
     }
 
-    fn flag(&mut self) -> Bool {
+    pub fn flag(&mut self) -> Bool {
         Bool::new_const(self.name())
     }
 

@@ -180,6 +180,7 @@ impl Problem {
             Search::GaveUp => with_z3(meter, &self.arithmetic.signature, |z3| {
                 let mut wanted = Vec::new();
                 for &var in &network.vars {
+                    z3.reserve(network.labels(var).len())?;
                     wanted.push(z3.variable(network.labels(var).iter().copied()));
                     if let Some(label) = self.preferred[var] {
                         z3.prefer(wanted.len() - 1, label);
@@ -190,7 +191,7 @@ impl Problem {
                     for (var, _) in &mut form.terms {
                         *var = network.vars.partition_point(|other| other < var);
                     }
-                    z3.assert_form(form);
+                    z3.assert_form(form)?;
                 }
                 z3.first(if read { &wanted } else { &[] })
             }),

@@ -1,26 +1,30 @@
 //! Runs Z3 under the meter.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use ::quintic::{Label, Signature};
 use rustc_hash::FxHashMap;
 use z3::ast::Bool;
-use z3::{Context, Model, Optimize, Params, SatResult, Solver, Statistics, StatisticsValue};
+use z3::{Context, Model, Params, SatResult, Solver, StatisticsValue};
 
 use super::Var;
 use super::encoding::Encoding;
 use super::form::Form;
-use crate::Stop;
 use crate::meter::Meter;
+use crate::{Budgets, Stop};
 
 /// How often a running check looks for an interrupt.
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
-/// A formula that an objective would like to hold, and its weight.
-pub(crate) type Soft = (Bool, u64);
+/// What making a term costs, in units of work.
+const TERM_WORK: u64 = 10;
+/// One problem may have a term for this many units of the budget, which so bounds its memory.
+const BUDGET_FOR_A_TERM: u64 = 2000;
+/// A last resort: checks give up while Z3 holds this many bytes, over all threads.
+const MAX_Z3_BYTES: u32 = 3 << 30;
 
 /// An incremental Z3 solver over variables with finite domains.
 pub(crate) struct Session<'a> {
@@ -29,6 +33,7 @@ pub(crate) struct Session<'a> {
     solver: OnceCell<Solver>,
     /// How many of the assertions the solver has.
     told: usize,
+    terms: Cell<u64>,
     encoding: Encoding,
     preferred: FxHashMap<Var, Label>,
     /// Whether Z3 is in a check, the only call that is safe to interrupt.
@@ -42,6 +47,8 @@ pub(crate) fn with_z3<T: Send>(
     work: impl FnOnce(&mut Session) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
     meter.spend(0)?;
+    static LIMIT: Once = Once::new();
+    LIMIT.call_once(|| z3::set_global_param("memory_high_watermark", &MAX_Z3_BYTES.to_string()));
     let started = Instant::now();
     let context = Context::thread_local();
     let (handle, checking) = (&context.handle(), &Mutex::new(false));
@@ -62,6 +69,7 @@ pub(crate) fn with_z3<T: Send>(
             meter,
             solver: OnceCell::new(),
             told: 0,
+            terms: Cell::new(0),
             encoding,
             preferred,
             checking,
@@ -76,6 +84,15 @@ pub(crate) fn with_z3<T: Send>(
 }
 
 impl Session<'_> {
+    /// Charges for about this many terms, before they are made.
+    pub fn reserve(&self, terms: usize) -> Result<(), Stop> {
+        self.terms.set(self.terms.get() + terms as u64);
+        if self.terms.get() > self.meter.max_work.max(Budgets::SOLVER_WORK) / BUDGET_FOR_A_TERM {
+            return Err(Stop::SolverBudget);
+        }
+        self.meter.spend(TERM_WORK * terms as u64)
+    }
+
     /// A new variable over at least one label, given in increasing order.
     pub fn variable(&mut self, domain: impl IntoIterator<Item = Label>) -> Var {
         self.encoding.variable(domain.into_iter().collect())
@@ -87,22 +104,25 @@ impl Session<'_> {
     }
 
     /// Whether two variables have the same label.
-    pub fn same(&self, one: Var, other: Var) -> Bool {
+    pub fn same(&self, one: Var, other: Var) -> Result<Bool, Stop> {
         let mut labels = [self.encoding.domain(one), self.encoding.domain(other)].concat();
         labels.sort_unstable();
         labels.dedup();
+        self.reserve(labels.len())?;
         let agree =
             |&label| self.encoding.at_least(one, label).iff(self.encoding.at_least(other, label));
-        Bool::and(&labels.iter().map(agree).collect::<Vec<_>>())
+        Ok(Bool::and(&labels.iter().map(agree).collect::<Vec<_>>()))
     }
 
     pub fn assert(&mut self, formula: &Bool) {
         self.encoding.assertions.push(formula.clone());
     }
 
-    pub(super) fn assert_form(&mut self, form: Form) {
+    pub(super) fn assert_form(&mut self, form: Form) -> Result<(), Stop> {
+        let (terms, known) = (form.terms.len(), self.encoding.assertions.len());
         let holds = self.encoding.form(form);
         self.assert(&holds);
+        self.reserve(terms + self.encoding.assertions.len() - known)
     }
 
     /// The first labels of `vars` that fit the assertions, variable by variable: the preferred
@@ -125,45 +145,20 @@ impl Session<'_> {
         Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()))
     }
 
-    /// MaxSMT: the least labels of `vars` that maximise each objective in turn.
-    pub fn maximise(
-        &mut self,
-        mut objectives: Vec<Vec<Soft>>,
-        vars: &[Var],
-    ) -> Result<Option<Vec<Label>>, Stop> {
-        // One more objective for each variable leaves no two labellings tied.
-        objectives.extend(vars.iter().map(|&var| {
-            let below = |&label| (self.encoding.at_least(var, label).not(), 1);
-            self.encoding.domain(var)[1..].iter().map(below).collect()
-        }));
-        loop {
-            let (optimize, mut params) = (Optimize::new(), Params::new());
-            // This bound costs far more than the search that it is to shorten. A Z3 that lacks it
-            // refuses the whole set of parameters, so it is given in a set of its own.
-            params.set_bool("maxres.lp_relaxation", false);
-            optimize.set_params(&params);
-            self.encoding.assertions.iter().for_each(|formula| optimize.assert(formula));
-            for (priority, objective) in objectives.iter().enumerate() {
-                for (formula, weight) in objective {
-                    optimize.assert_soft(formula, *weight, Some(priority.to_string().into()));
-                }
-            }
-            let check = |limit: &Params| {
-                optimize.set_params(limit);
-                optimize.check(&[])
-            };
-            if !self.metered(check, || optimize.get_statistics())? {
-                return Ok(None);
-            }
-            let model = optimize.get_model().ok_or(Stop::Failed("Z3 gave no model".into()))?;
-            if self.encoding.confirm(&model) {
-                return Ok(Some(vars.iter().map(|&var| self.encoding.read(&model, var)).collect()));
-            }
-        }
+    /// A new constant that implies the formula, and so can be assumed in its place.
+    pub(super) fn flag_for(&mut self, formula: &Bool) -> Bool {
+        let flag = self.encoding.flag();
+        self.assert(&flag.implies(formula));
+        flag
+    }
+
+    /// The assumptions that the last check failed on.
+    pub(super) fn last_core(&self) -> Vec<Bool> {
+        self.solver.get().map(Solver::get_unsat_core).unwrap_or_default()
     }
 
     /// Any exact model.
-    fn check(&mut self, assumed: &[Bool]) -> Result<Option<Model>, Stop> {
+    pub(super) fn check(&mut self, assumed: &[Bool]) -> Result<Option<Model>, Stop> {
         loop {
             let solver = self.solver.get_or_init(|| {
                 let solver = Solver::new_for_logic("QF_LRA").unwrap_or_default();
@@ -171,13 +166,12 @@ impl Session<'_> {
                 solver.push();
                 solver
             });
-            self.encoding.assertions[self.told..].iter().for_each(|each| solver.assert(each));
+            for each in &self.encoding.assertions[self.told..] {
+                self.meter.spend(0)?;
+                solver.assert(each);
+            }
             self.told = self.encoding.assertions.len();
-            let check = |limit: &Params| {
-                solver.set_params(limit);
-                solver.check_assumptions(assumed)
-            };
-            if !self.metered(check, || solver.get_statistics())? {
+            if !self.metered(solver, assumed)? {
                 return Ok(None);
             }
             let model = solver.get_model().ok_or(Stop::Failed("Z3 gave no model".into()))?;
@@ -188,12 +182,8 @@ impl Session<'_> {
     }
 
     /// Runs a check within the budget that is left, and charges for it. True if satisfiable.
-    fn metered(
-        &self,
-        check: impl FnOnce(&Params) -> SatResult,
-        statistics: impl Fn() -> Statistics,
-    ) -> Result<bool, Stop> {
-        let count = || match statistics().value("rlimit count") {
+    fn metered(&self, solver: &Solver, assumed: &[Bool]) -> Result<bool, Stop> {
+        let count = || match solver.get_statistics().value("rlimit count") {
             Some(StatisticsValue::UInt(count)) => count,
             Some(StatisticsValue::Double(count)) => count as u64 as u32,
             None => 0,
@@ -203,9 +193,10 @@ impl Session<'_> {
         let limit = self.meter.work_left().min(u64::from(u32::MAX / 2)) as u32 + 1;
         let mut params = Params::new();
         params.set_u32("rlimit", limit);
+        solver.set_params(&params);
         let before = count();
         set_checking(true);
-        let result = check(&params);
+        let result = solver.check_assumptions(assumed);
         set_checking(false);
         let spent = count().wrapping_sub(before);
         self.meter.spend(spent.into())?;
@@ -213,6 +204,11 @@ impl Session<'_> {
             SatResult::Sat => Ok(true),
             SatResult::Unsat => Ok(false),
             SatResult::Unknown if spent >= limit => Err(Stop::SolverBudget),
+            SatResult::Unknown
+                if solver.get_reason_unknown().is_some_and(|it| it.contains("mem")) =>
+            {
+                Err(Stop::SolverBudget)
+            }
             SatResult::Unknown => Err(Stop::Failed("Z3 gave up on a linear problem".into())),
         }
     }

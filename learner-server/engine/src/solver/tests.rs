@@ -65,7 +65,9 @@ fn deduction_and_z3_both_agree_with_brute_force() {
         let from_z3 = with_z3(&meter, signature, |z3| {
             let vars: Vec<_> = (0..VARIABLES).map(|_| z3.variable(0..4)).collect();
             z3.prefer(1, 2);
-            constraints.iter().for_each(|c| z3.assert_form(Arithmetic::new(signature).form(c)));
+            constraints
+                .iter()
+                .try_for_each(|c| z3.assert_form(Arithmetic::new(signature).form(c)))?;
             z3.first(&vars)
         });
         assert_eq!(from_z3.unwrap(), expected, "{constraints:?}");
@@ -105,12 +107,45 @@ fn maxsmt_after_deduction_finds_the_least_optimum() {
         constraints.iter().for_each(|constraint| deductions.require(constraint));
         let found = deductions.deduce(&meter).unwrap().then(|| {
             with_z3(&meter, signature, |z3| {
-                let vars = deductions.load(z3, &vars);
-                let objective = weighted_pairs.map(|(a, b, w)| (z3.same(vars[a], vars[b]), w));
+                let vars = deductions.load(z3, &vars)?;
+                let objective =
+                    weighted_pairs.map(|(a, b, w)| (z3.same(vars[a], vars[b]).unwrap(), w));
                 z3.maximise(vec![objective.into()], &vars)
             })
         });
         assert_eq!(found.and_then(Result::unwrap), expected, "{constraints:?}");
+    }
+}
+
+/// Wishes for and against each equality clash in many ways, so cores overlap and are relaxed again.
+#[test]
+fn maxsmt_agrees_with_brute_force_on_objectives_in_turn() {
+    let (meter, mut rng) = (Meter::new(u64::MAX), Xoshiro256PlusPlus::seed_from_u64(3));
+    let signature = &signatures()[0];
+    for _ in 0..100 {
+        let mut wish = || -> (Var, Var, bool, u64) {
+            let [a, b] = [(); 2].map(|()| rng.random_range(0..VARIABLES));
+            (a, b, rng.random(), rng.random_range(1..10))
+        };
+        let objectives = [4, 16].map(|wishes| Vec::from_iter((0..wishes).map(|_| wish())));
+        let loss = |labels: &Vec<Label>| {
+            let losses = objectives.each_ref().map(|wishes| {
+                let denied = wishes.iter().filter(|it| (labels[it.0] == labels[it.1]) != it.2);
+                denied.map(|it| it.3).sum::<u64>()
+            });
+            (losses, labels.clone())
+        };
+        let found = with_z3(&meter, signature, |z3| {
+            let vars: Vec<_> = (0..VARIABLES).map(|_| z3.variable(0..4)).collect();
+            let soft = |&(a, b, is_same, weight): &(Var, Var, bool, u64)| {
+                let same = z3.same(a, b).unwrap();
+                (if is_same { same } else { same.not() }, weight)
+            };
+            let softs = objectives.iter().map(|it| it.iter().map(soft).collect()).collect();
+            z3.maximise(softs, &vars)
+        });
+        let expected = brute_force(signature, &[]).into_iter().min_by_key(loss);
+        assert_eq!(found.unwrap(), expected, "{objectives:?}");
     }
 }
 
@@ -119,7 +154,7 @@ fn pigeonhole(meter: &Meter, holes: usize) -> Result<Option<Vec<Label>>, Stop> {
     with_z3(meter, &signatures()[0], |z3| {
         for _ in 0..=holes {
             let pigeon = z3.variable(0..holes);
-            (0..pigeon).for_each(|other| z3.assert(&z3.same(pigeon, other).not()));
+            (0..pigeon).for_each(|other| z3.assert(&z3.same(pigeon, other).unwrap().not()));
         }
         z3.first(&[])
     })

@@ -96,8 +96,12 @@ fn many_ways_into_sinks_need_no_search_among_their_copies() {
     let target = automaton("0 1 2 5", Valuation::Sum, &states);
     for search in [Search::Shortest, Search::Random(1)] {
         let mut case = Case { search, ..Case::new(target.clone(), Strategy::Sift) };
-        case.config.budgets.max_solver_work = 2_000_000;
-        case.assert_learned(&mut case.learner());
+        case.config.budgets.max_solver_work = 10_000_000;
+        let mut learner = case.learner();
+        case.assert_learned(&mut learner);
+        // Each cover is held against hundreds of facts, and a budget must count that.
+        let metrics = learner.metrics();
+        assert!(metrics.solver_work > 1000 * metrics.backtracks as u64, "{metrics:?}");
     }
 }
 

@@ -11,7 +11,7 @@ use quintic_engine::{Answer, Config, Fact, Pair, Provenance};
 
 use super::episode::{Episode, read_value, storable};
 use crate::error::{Error, Result};
-use crate::limits::check_length;
+use crate::limits::{check_length, check_value_text};
 use crate::study::question::{
     Question, Sides, missing, read_automaton, read_pair, read_word, spell,
 };
@@ -177,6 +177,8 @@ fn order(preference: i32) -> Result<Option<Ordering>> {
 fn refutation(hypothesis: &Automaton, counterexample: &proto::Counterexample) -> Result<Fact> {
     let word = read_word(hypothesis.signature().inputs(), &counterexample.word)?;
     check_length(hypothesis.signature(), &word)?;
+    let text = counterexample.value.as_deref().unwrap_or_default();
+    check_value_text(hypothesis.signature(), word.len(), text)?;
     let predicted = hypothesis.value(&word);
     let Some(value) = &counterexample.value else {
         return Ok(Fact::NotValue(word, storable(predicted)?));

@@ -9,7 +9,7 @@ use quintic_runs::{Record, Run, Terms};
 use quintic_teacher::cli::runs::{read_run, run_message};
 
 use crate::error::{Error, Result};
-use crate::limits::{check_length, within};
+use crate::limits::{check_episode_text, check_length, within};
 
 /// Strategies rank candidates in floating point, where the square of a number must be finite.
 const MAX_MAGNITUDE_BITS: u64 = 480;
@@ -25,6 +25,7 @@ pub struct Episode {
 
 impl Episode {
     pub fn read(message: &proto::Episode, inputs: &Alphabet) -> Result<Self> {
+        check_episode_text(message)?;
         let run = read_run(message, inputs)?.into();
         Ok(Self { id: (*message.id).into(), media: (*message.media).into(), run })
     }

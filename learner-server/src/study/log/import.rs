@@ -2,8 +2,9 @@
 
 use prost::Message;
 use quintic::Signature;
-use quintic::proto::AnswerRecord;
 use quintic::proto::answer_record::Kind;
+use quintic::proto::counterexample_record::Claim as ValueClaim;
+use quintic::proto::{AnswerRecord, CounterexampleRecord};
 use quintic_engine::Fact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +15,7 @@ use super::episode::Episode;
 use super::event::{Event, Origin, StoredAnswer};
 use crate::clock::{self, Millis};
 use crate::error::{Error, Result};
-use crate::limits::{check_length, check_name, check_pair_length};
+use crate::limits::{check_length, check_name, check_pair_length, check_value_text};
 use crate::study::question::{QuestionId, Sides};
 
 /// One call's records, and what the earlier of them have come to.
@@ -57,6 +58,13 @@ impl<'a> Import<'a> {
         let time = if record.time.is_empty() { Ok(self.now) } else { clock::parse(&record.time) };
         let time = time.map_err(|error| at("time", error))?;
         let signature = &self.log.signature;
+        if let Some(Kind::Counterexample(CounterexampleRecord { word, claim: Some(claim) })) =
+            &record.kind
+        {
+            let (ValueClaim::Value(text) | ValueClaim::NotValue(text)) = claim;
+            check_value_text(signature, word.as_ref().map_or(0, |it| it.symbols.len()), text)
+                .map_err(|error| at(field(record), error))?;
+        }
         let (claim, seen) = Claim::from_record(record, signature.inputs())
             .map_err(|error| at(field(record), error))?;
         let sides = if self.log.weighs { seen } else { Sides::Sorted };

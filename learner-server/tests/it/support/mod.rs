@@ -3,6 +3,7 @@
 mod episodes;
 mod postgres;
 mod process;
+mod raw;
 mod remote;
 mod target;
 mod witness;
@@ -22,6 +23,7 @@ use tonic::{Code, Status};
 pub use self::episodes::*;
 pub use self::postgres::Postgres;
 pub use self::process::{BINARY, Process};
+pub use self::raw::*;
 pub use self::remote::{Lesson, Remote};
 pub use self::target::*;
 pub use self::witness::{Promises, Witness};
@@ -99,4 +101,11 @@ pub fn refute(question: &Question, symbols: &[&str], value: &str) -> Answer {
 
 pub fn is_preference(question: &Question) -> bool {
     matches!(question.kind, Some(question::Kind::Preference(_)))
+}
+
+/// A connection on which this much has been sent.
+pub async fn sent(address: &str, start: &str) -> TcpStream {
+    let mut socket = TcpStream::connect(address).await.unwrap();
+    socket.write_all(start.as_bytes()).await.unwrap();
+    socket
 }

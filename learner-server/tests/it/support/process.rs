@@ -17,6 +17,15 @@ impl Process {
         Self::spawn(Command::new(BINARY).args(["serve", "--db", database]))
     }
 
+    /// With a database in memory, and too little address space to harm the machine.
+    pub fn capped(flags: &[&str]) -> Self {
+        let script = r#"ulimit -v 3000000 && exec "$0" serve --db :memory: "$@""#;
+        let mut command = Command::new("sh");
+        // Each thread's arena and stack count against the cap, so their number must not vary.
+        command.env("MALLOC_ARENA_MAX", "2").env("TOKIO_WORKER_THREADS", "2");
+        Self::spawn(command.args(["-c", script, BINARY]).args(flags))
+    }
+
     /// Runs a `serve` command on a free port, and waits until it listens.
     pub fn spawn(command: &mut Command) -> Self {
         command.env("QUINTIC_LISTEN", "127.0.0.1:0").env("QUINTIC_LOG_FORMAT", "json");
@@ -35,6 +44,20 @@ impl Process {
 
     pub fn id(&self) -> u32 {
         self.child.id()
+    }
+
+    /// A field of Linux's account of its memory, such as `VmHWM` for the peak.
+    pub fn megabytes(&self, field: &str) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix(field)).unwrap();
+        line.trim_matches([':', ' ', '\t', 'k', 'B']).parse::<u64>().unwrap() * 1024 / 1_000_000
+    }
+
+    /// The processor time that it has used, in hundredths of a second.
+    pub fn ticks(&self) -> u64 {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.id())).unwrap();
+        let fields = stat.rsplit_once(") ").unwrap().1.split(' ');
+        fields.skip(11).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
     }
 
     pub fn signal(&self, name: &str) {

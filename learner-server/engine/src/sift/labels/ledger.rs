@@ -22,6 +22,8 @@ pub(in crate::sift) struct Ledger {
     live: BTreeSet<usize>,
     edges: Vec<Reliance>,
     pub firm: Vec<Domain>,
+    /// The letters that the last update read.
+    letters_read: usize,
 }
 
 /// An edge's target and firmness when it was last read, and the facts that relied on them.
@@ -50,6 +52,7 @@ impl Ledger {
             live: BTreeSet::new(),
             edges: Vec::new(),
             firm,
+            letters_read: 0,
         }
     }
 
@@ -70,6 +73,7 @@ impl Ledger {
         }
         stale.sort_unstable();
         stale.dedup();
+        self.letters_read = stale.iter().map(|&fact| self.facts[fact].size()).sum();
         stale.iter().for_each(|&fact| self.read(machine, fact));
 
         let Ok(Propagator { domains, .. }) = self.propagator(true) else { return false };
@@ -110,6 +114,12 @@ impl Ledger {
         } else {
             self.live.remove(&fact);
         }
+    }
+
+    /// About the work of the last update, and of propagating once after it.
+    pub fn work(&self) -> u64 {
+        let live = self.live.iter().filter_map(|&fact| self.readings[fact].linear.as_ref());
+        (self.letters_read + live.flat_map(Linear::edges).count()) as u64
     }
 
     /// The edges whose targets a fact's meaning depends on.
