@@ -68,9 +68,9 @@ async fn a_personal_token_shows_results_only_while_an_admin_allows_it() {
         assert_eq!(Vec::from_iter(view.teachers.iter().map(|it| &it.name)), ["ann"]);
     }
     assert_eq!(invited(&server, &admin, "").await.study().await, whole);
-    admin.show_results(true).await;
+    admin.show_results(true).await.unwrap();
     assert_eq!(ann.study().await, Study { show_results: true, ..whole });
-    admin.show_results(false).await;
+    admin.show_results(false).await.unwrap();
     assert_eq!(ann.study().await.automaton, None);
 }
 
@@ -84,10 +84,10 @@ async fn an_equivalence_question_is_kept_from_those_who_may_not_see_the_hypothes
         Some(truth(&target, question))
     };
     ann.teach_while("ann", compare).await;
-    admin.show_results(true).await;
+    admin.show_results(true).await.unwrap();
     let check = ann.lease_one("ann").await;
     assert!(!is_preference(&check));
-    admin.show_results(false).await;
+    admin.show_results(false).await.unwrap();
     assert_eq!(ann.lease("ann", 1).await, []);
     assert_eq!(ann.answer("ann", truth(&target, &check)).await, AnswerStatus::Stale);
     assert_eq!(admin.lease_one("bob").await.id, check.id);

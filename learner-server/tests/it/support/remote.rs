@@ -24,7 +24,11 @@ impl Remote {
     }
 
     pub async fn over(connection: &Connection, name: &str) -> Self {
-        Self { client: connection.client().await.unwrap(), name: name.into() }
+        Self::of(connection.client().await.unwrap(), name)
+    }
+
+    pub fn of(client: Client, name: &str) -> Self {
+        Self { client, name: name.into() }
     }
 
     pub async fn holding(url: &str, token: &str) -> Self {
@@ -160,14 +164,18 @@ impl Remote {
 
     /// The whole log, in small pages.
     pub async fn answers(&self) -> Vec<AnswerRecord> {
+        self.try_answers(50).await.unwrap()
+    }
+
+    pub async fn try_answers(&self, page_size: u32) -> Result<Vec<AnswerRecord>, Status> {
         let mut request =
-            ListAnswersRequest { study: self.name.clone(), page_size: 50, ..Default::default() };
+            ListAnswersRequest { study: self.name.clone(), page_size, ..Default::default() };
         let mut answers = Vec::new();
         loop {
-            let page = self.client().list_answers(request.clone()).await.unwrap().into_inner();
+            let page = self.client().list_answers(request.clone()).await?.into_inner();
             answers.extend(page.answers);
             if page.next_page_token.is_empty() {
-                return answers;
+                return Ok(answers);
             }
             request.page_token = page.next_page_token;
         }
@@ -235,10 +243,10 @@ impl Remote {
         Ok(self.client().revoke_teacher_tokens(request).await?.into_inner().revoked)
     }
 
-    pub async fn show_results(&self, show: bool) {
+    pub async fn show_results(&self, show: bool) -> Result<(), Status> {
         let (name, show_results) = (self.name.clone(), Some(show));
         let request = UpdateStudyRequest { name, show_results, ..Default::default() };
-        self.client().update_study(request).await.unwrap();
+        self.client().update_study(request).await.map(drop)
     }
 
     /// Opens a `Teach` stream with this message, and reads the first response.
