@@ -12,6 +12,7 @@ mod leases;
 mod limits;
 mod operation;
 mod postgres;
+mod runs;
 mod soak;
 mod standing;
 mod studies;
