@@ -34,3 +34,6 @@ pub const MAX_EPISODE_ID_BYTES: usize = 256;
 /// The most bytes in the link to an episode's picture or video.
 #[doc(hidden)]
 pub const MAX_MEDIA_BYTES: usize = 2048;
+/// The most bytes in the key of an observation. A longer one is sent as its hash.
+#[doc(hidden)]
+pub const MAX_KEY_BYTES: usize = 256;

@@ -17,6 +17,8 @@ const SHOWN: usize = 24;
 pub enum Halt {
     /// One more run of each of these words, in any order.
     Need(Vec<Word>),
+    /// Nothing is missing. Long work stops now and then, so that its caller can give it up.
+    Pause,
     /// No further run would help.
     Fault(Box<Fault>),
 }

@@ -109,6 +109,7 @@ impl BlackBox {
         loop {
             let word = match work(self.record()?) {
                 Ok(result) => return Ok(result),
+                Err(Halt::Pause) => continue,
                 Err(Halt::Fault(fault)) => return Err(fault),
                 // One run may show what the others would.
                 Err(Halt::Need(words)) => {

@@ -21,7 +21,7 @@ impl FromRuns {
     fn compare(&mut self, pairs: Vec<Pair>) -> Result<Vec<Answer>, Step> {
         let words: Vec<_> =
             pairs.iter().flat_map(|it| [it.left().to_vec(), it.right().to_vec()]).collect();
-        let values = self.runs.work(|record| record.values(&words))?;
+        let values = self.runs.work(&self.interrupt_handle(), |record| record.values(&words))?;
         let orders = values.as_chunks().0.iter().map(|[left, right]| left.cmp(right));
         let facts =
             pairs.into_iter().zip(orders).map(|(pair, order)| Fact::Preference(pair, order));
@@ -30,7 +30,7 @@ impl FromRuns {
 
     fn check(&mut self, hypothesis: Automaton) -> Result<Vec<Answer>, Step> {
         let testing = self.runs.testing;
-        let refutation = self.runs.work(|record| {
+        let refutation = self.runs.work(&self.interrupt_handle(), |record| {
             let tester = match self.tester.take().filter(|(tested, _)| *tested == hypothesis) {
                 Some((_, tester)) => tester,
                 None => Tester::new(&hypothesis, testing, record)?,

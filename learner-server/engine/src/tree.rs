@@ -40,13 +40,18 @@ impl Runs {
     /// Does some work on the runs, or says what keeps it from finishing.
     pub fn work<T>(
         &mut self,
-        work: impl FnOnce(&mut Record) -> Result<T, Halt>,
+        interrupt: &Interrupt,
+        mut work: impl FnMut(&mut Record) -> Result<T, Halt>,
     ) -> Result<T, Step> {
-        match self.fault.clone().map_or_else(|| work(&mut self.record), |it| Err(it.into())) {
-            Ok(result) => Ok(result),
-            Err(Halt::Need(words)) => Err(Step::Run(words)),
-            Err(Halt::Fault(fault)) => Err(Step::Done(Err(Stop::Runs(fault)))),
+        while !interrupt.is_set() {
+            match self.fault.clone().map_or_else(|| work(&mut self.record), |it| Err(it.into())) {
+                Ok(result) => return Ok(result),
+                Err(Halt::Pause) => {}
+                Err(Halt::Need(words)) => return Err(Step::Run(words)),
+                Err(Halt::Fault(fault)) => return Err(Step::Done(Err(Stop::Runs(fault)))),
+            }
         }
+        Err(Step::Done(Err(Stop::Interrupted)))
     }
 }
 
@@ -68,8 +73,9 @@ impl Tree {
 
     fn learn(&mut self) -> Result<Learned, Step> {
         let stop = |stop| Err(Step::Done(Err(stop)));
-        while !self.interrupt.is_set() {
-            match (self.runs.work(|record| self.learner.step(record))?, &self.hypothesis) {
+        loop {
+            let progress = self.runs.work(&self.interrupt, |record| self.learner.step(record))?;
+            match (progress, &self.hypothesis) {
                 (Progress::Hypothesis(new), _) if new.states().len() > self.max_states => {
                     return stop(Stop::StateBudget);
                 }
@@ -91,7 +97,6 @@ impl Tree {
                 _ => {}
             }
         }
-        stop(Stop::Interrupted)
     }
 }
 

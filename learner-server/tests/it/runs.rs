@@ -30,7 +30,8 @@ async fn run(remote: &Remote, target: &Automaton, most: usize) -> Vec<Vec<String
     let mut words = Vec::new();
     loop {
         let questions = remote.lease_as(runner(remote, "robot")).await;
-        let mut answers: Vec<_> = questions.iter().take(most - words.len()).map(|it| truth(target, it)).collect();
+        let mut answers: Vec<_> =
+            questions.iter().take(most - words.len()).map(|it| truth(target, it)).collect();
         if answers.is_empty() {
             return words;
         }
@@ -44,7 +45,9 @@ async fn run(remote: &Remote, target: &Automaton, most: usize) -> Vec<Vec<String
 #[tokio::test]
 async fn every_exact_strategy_learns_from_runs_alone() {
     let target = random_target(4, 2);
-    for adjust in [tree, |_: &mut _| {}, |it: &mut StudySettings| it.set_strategy(Strategy::Quintic)] {
+    for adjust in
+        [tree, |_: &mut _| {}, |it: &mut StudySettings| it.set_strategy(Strategy::Quintic)]
+    {
         let (_server, remote) = start_study(&target, adjust).await;
         let runs = run(&remote, &target, usize::MAX).await.len() as u32;
         let study = remote.study().await;
@@ -102,7 +105,8 @@ async fn exported_runs_teach_a_new_study_and_count_once() {
         assert_eq!(study.stats().await.episodes as usize, records.len());
     }
     assert_eq!(run(&copy, &target, usize::MAX).await.len(), 0);
-    assert!(is_learned(&copy.study().await, &target));
+    let (copy, original) = (copy.study().await, remote.study().await);
+    assert_eq!((copy.state(), copy.automaton), (StudyState::Learned, original.automaton));
 }
 
 #[tokio::test]
@@ -110,13 +114,17 @@ async fn two_results_for_one_word_are_shown_until_one_is_retracted() {
     let target = errand();
     let (_server, remote) = start_study(&target, tree).await;
     let first = run(&remote, &target, 1).await.remove(0);
-    let slipped = Episode { events: first[..1].into(), rewards: vec!["7".into()], ..Default::default() };
+    let slipped =
+        Episode { events: first[..1].into(), rewards: vec!["7".into()], ..Default::default() };
     remote.import(vec![logged(slipped)]).await.unwrap();
 
     let study = remote.study().await;
     let found = study.nondeterminism.clone().unwrap();
     assert_eq!(study.state(), StudyState::Contradictory);
-    assert_eq!((&found.word.unwrap().symbols[..], &*found.first, &*found.second), (&first[..1], "[0]", "[7]"));
+    assert_eq!(
+        (&found.word.unwrap().symbols[..], &*found.first, &*found.second),
+        (&first[..1], "[0]", "[7]")
+    );
     assert!(study.reason.contains("weigh"), "{}", study.reason);
     assert!(study.conflict.iter().all(|it| matches!(it.kind, Some(Record::Episode(_)))));
     assert_eq!(study.conflict.iter().map(|it| it.id).collect::<Vec<_>>(), [1, 2]);
@@ -148,7 +156,10 @@ async fn a_run_that_cannot_be_right_is_refused_and_stays_open() {
         assert_eq!(acknowledgement.status(), AnswerStatus::Rejected);
         assert!(acknowledgement.reason.contains(complaint), "{}", acknowledgement.reason);
     }
-    assert_eq!(remote.answer("robot", vote(&question, Preference::Left)).await, AnswerStatus::Rejected);
+    assert_eq!(
+        remote.answer("robot", vote(&question, Preference::Left)).await,
+        AnswerStatus::Rejected
+    );
     for status in [AnswerStatus::Accepted, AnswerStatus::Duplicate] {
         assert_eq!(remote.answer("robot", truth(&target, &question)).await, status);
     }
@@ -169,7 +180,8 @@ async fn a_black_box_gets_the_strategy_that_suits_its_settings() {
     let usual = settings_for(&errand());
     let audited = StudySettings { equivalence: Equivalence::Audit.into(), ..usual.clone() };
     let create = async |name: &str, settings| {
-        let request = CreateStudyRequest { name: name.into(), settings: Some(settings), black_box: true };
+        let request =
+            CreateStudyRequest { name: name.into(), settings: Some(settings), black_box: true };
         let study = remote.client().create_study(request).await?.into_inner().study;
         Ok(study.unwrap().settings.unwrap().strategy())
     };

@@ -106,18 +106,17 @@ impl Tester {
 
     /// A word whose last step the hypothesis gets wrong, and no other.
     pub(crate) fn search(&mut self, record: &mut Record) -> Result<Option<Word>, Halt> {
-        loop {
-            let words: Vec<_> = self.batch.iter().map(|walk| walk.word.clone()).collect();
-            if let Some(word) = self.first_mistake(words, record)? {
-                return Ok(Some(word));
-            }
-            let horizon = record.seen.horizon().unwrap_or(usize::MAX);
-            self.passed += self.batch.iter().map(|walk| walk.tests_within(horizon)).sum::<usize>();
-            self.draw(record);
-            if self.batch.is_empty() {
-                return self.first_mistake(stored_words(record), record);
-            }
+        let words: Vec<_> = self.batch.iter().map(|walk| walk.word.clone()).collect();
+        if let Some(word) = self.first_mistake(words, record)? {
+            return Ok(Some(word));
         }
+        let horizon = record.seen.horizon().unwrap_or(usize::MAX);
+        self.passed += self.batch.iter().map(|walk| walk.tests_within(horizon)).sum::<usize>();
+        self.draw(record);
+        if !self.batch.is_empty() {
+            return Err(Halt::Pause);
+        }
+        self.first_mistake(stored_words(record), record)
     }
 
     fn first_mistake(

@@ -13,8 +13,6 @@ use quintic_runs::{Fault, Halt, Learner, Progress, Record, Run, Terms, Testing};
 struct Study {
     result: Result<Automaton, Box<Fault>>,
     runs: Vec<Arc<Run>>,
-    /// The size of each batch.
-    batches: Vec<usize>,
 }
 
 /// Learns from the `stored` runs, and makes those that are missing.
@@ -28,15 +26,14 @@ fn resume(
         Learner::new(terms.inputs.size(), seed, Testing { seed, ..Testing::DEFAULT }, Vec::new());
     let mut record = Record::new(terms);
     stored.iter().for_each(|run| record.add(run.clone()).unwrap());
-    let (mut runs, mut batches, mut hypothesis) = (Vec::new(), Vec::new(), None);
+    let (mut runs, mut hypothesis) = (Vec::new(), None);
     let result = loop {
         match learner.step(&mut record) {
-            Ok(Progress::Going) => {}
+            Ok(Progress::Going) | Err(Halt::Pause) => {}
             Ok(Progress::Hypothesis(new)) => hypothesis = Some(new),
             Ok(Progress::Passed) => break Ok(hypothesis.unwrap()),
             Err(Halt::Fault(fault)) => break Err(fault),
             Err(Halt::Need(words)) => {
-                batches.push(words.len());
                 let added = words.iter().try_for_each(|word| {
                     runs.push(Arc::new(run(word)));
                     record.add(runs[runs.len() - 1].clone())
@@ -47,7 +44,7 @@ fn resume(
             }
         }
     };
-    Study { result, runs, batches }
+    Study { result, runs }
 }
 
 fn learn(terms: Terms, seed: u64, run: impl FnMut(&[Letter]) -> Run) -> Study {

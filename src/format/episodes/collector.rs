@@ -8,7 +8,8 @@ use super::{EpisodeFormat, Episodes};
 use crate::error::{Error, excerpt, within};
 use crate::format::ReadError;
 use crate::limits::{
-    MAX_EPISODE_ID_BYTES, MAX_INPUTS, MAX_MEDIA_BYTES, MAX_SYMBOL_BYTES, MAX_WORD_LENGTH,
+    MAX_EPISODE_ID_BYTES, MAX_INPUTS, MAX_KEY_BYTES, MAX_MEDIA_BYTES, MAX_SYMBOL_BYTES,
+    MAX_WORD_LENGTH,
 };
 use crate::parse_value;
 use crate::proto::Episode;
@@ -70,6 +71,17 @@ impl Collector {
     pub fn set_total(&mut self, index: usize, total: &str) -> Result<(), Error> {
         self.episodes[index].total = Some(number(total)?);
         Ok(())
+    }
+
+    pub fn set_tolerance(&mut self, index: usize, tolerance: &str) -> Result<(), Error> {
+        self.episodes[index].tolerance = Some(number(tolerance)?);
+        Ok(())
+    }
+
+    pub fn add_observation(&mut self, index: usize, key: String) -> Result<(), Error> {
+        within("bytes in an observation's key", key.len(), MAX_KEY_BYTES)?;
+        self.episodes[index].observations.push(key);
+        self.count(1)
     }
 
     pub fn set_media(&mut self, index: usize, link: &str) -> Result<(), Error> {

@@ -10,6 +10,7 @@ use super::{EpisodeFormat, Episodes};
 use crate::error::excerpt;
 use crate::format::text::without_zero_fraction;
 use crate::format::{ReadError, json_lines};
+use crate::proto::episode::Ending;
 
 const UNREAD_SHOWN: usize = 12;
 
@@ -82,7 +83,34 @@ fn add(fields: &mut Fields, collector: &mut Collector) -> Result<(), ReadError> 
     })?;
     fields.take("return", |total| Ok(collector.set_total(index, &scalar(total)?)?))?;
     fields.take("media", |link| Ok(collector.set_media(index, &scalar(link)?)?))?;
+    fields.take("observations", |keys| {
+        let keys = list(keys)?;
+        if ![0, steps + 1].contains(&keys.len()) {
+            return Err(format!(
+                "it has {}, and needs {}, with the start's",
+                keys.len(),
+                steps + 1
+            )
+            .into());
+        }
+        let key =
+            |it: &RawValue| scalar(it).unwrap_or_else(|_| it.get().split_whitespace().collect());
+        keys.into_iter().try_for_each(|it| Ok(collector.add_observation(index, key(it))?))
+    })?;
+    fields.take("tolerance", |it| Ok(collector.set_tolerance(index, &scalar(it)?)?))?;
+    let impossible = fields.take("impossible", name)?.map(Ending::Impossible);
+    let terminated = fields.take("terminated", truth)?.filter(|&it| it).map(Ending::Terminated);
+    let truncated = fields.take("truncated", truth)?.filter(|&it| it).map(Ending::Truncated);
+    collector.episodes[index].ending = impossible.or(terminated).or(truncated);
     Ok(())
+}
+
+fn truth(value: &RawValue) -> Checked<bool> {
+    match &*scalar(value)?.to_ascii_lowercase() {
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => Err(format!("{} is not true or false", excerpt(value.get())).into()),
+    }
 }
 
 fn list(value: &RawValue) -> Checked<Vec<&RawValue>> {

@@ -79,6 +79,20 @@ fn a_message_in_json_is_a_line_of_a_file() {
 }
 
 #[test]
+fn a_run_keeps_its_observations_and_its_ending() {
+    let line = r#"{"events": ["go"], "observations": [0, [1, 2]], "truncated": true, "terminated": true, "tolerance": 1e-3}"#;
+    let run = Episode {
+        observations: vec!["0".into(), "[1,2]".into()],
+        ending: Some(crate::proto::episode::Ending::Terminated(true)),
+        tolerance: Some("1/1000".into()),
+        ..episode("", &["go"], &[], None)
+    };
+    for line in [line, &serde_json::to_string(&run).unwrap()] {
+        assert_eq!(load(line).episodes, std::slice::from_ref(&run));
+    }
+}
+
+#[test]
 fn a_bad_object_gives_its_line_and_field() {
     for (old, new, expected) in [
         ("-2", "\"n/a\"", r#"line 2: field "return": "n/a" is not a number"#),

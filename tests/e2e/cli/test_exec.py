@@ -46,6 +46,49 @@ def test_rounded_totals_snap(program):
     assert states(program("reply(total=sum(rewards(request['word'])) + 1e-9)")) == PAYS_FOR_A
 
 
+def test_a_short_list_of_rewards_ends_the_episode(program):
+    body = "reply(rewards=rewards(''.join(request['word']).partition('b')[0] + 'b')[:len(request['word'])])"
+    assert states(program(body)) == [("0", [1, 2]), ("1/10", [1, 2]), ("0", [2, 2])]
+
+
+def test_observations_and_impossible_steps_lead_to_a_far_reward(quintic, tmp_path):
+    script = tmp_path / "corridor.py"
+    script.write_text(
+        "import json, sys\n"
+        "for word in (json.loads(line)['word'] for line in sys.stdin):\n"
+        "    cells = [0]\n"
+        "    for step in word:\n"
+        "        if step == 'left' and cells[-1] == 0: break\n"
+        "        cells.append({'left': cells[-1] - 1, 'right': min(cells[-1] + 1, 25)}.get(step, 0))\n"
+        "    paid = [0.1 + 0.2 if cell == 25 else 0 for cell in cells[1:]]\n"
+        "    stuck = len(paid) < len(word)\n"
+        "    print(json.dumps(dict(rewards=paid, observations=cells, impossible=stuck)), flush=True)\n"
+    )
+    flags = ["--inputs", "left,right,home", "--tests", 100]
+    labels = [it[0] for it in states(quintic.teacher("exec", *flags, "--", sys.executable, script))]
+    assert sorted(labels) == ["0"] * 26 + ["3/10"]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--strategy", "sift"], ["--lead", 3], ["--equivalence", "audit"]]
+)
+def test_a_study_of_comparisons_is_answered_from_runs(program, flags):
+    teacher = program("reply(rewards=rewards(request['word']))", *flags)
+    assert states(teacher) == PAYS_FOR_A
+    assert teacher.json()["settings"]["strategy"] == "STRATEGY_SIFT"
+
+
+def test_a_program_may_answer_comparisons_itself(program):
+    flags = ["--kinds", "preference", "--equivalence", "audit", "--audit-tests", 50]
+    teacher = program("reply(rewards=rewards(request['word']))", *flags)
+    assert states(teacher) == PAYS_FOR_A
+    assert teacher.json()["stats"]["runs"] == 0
+
+
+def test_a_teacher_who_cannot_run_is_told_so(quintic, robot):
+    quintic.teacher("simulate", robot, "--strategy", "tree").fails("only a black box answers")
+
+
 def test_a_program_that_compares_is_audited(program):
     body = """
         lead = request['left'].count('a') - request['right'].count('a')

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use quintic::limits::{MAX_EPISODE_ID_BYTES, MAX_MEDIA_BYTES, MAX_NUMBER_LENGTH, MAX_WORD_LENGTH};
+use quintic::limits::{
+    MAX_EPISODE_ID_BYTES, MAX_KEY_BYTES, MAX_MEDIA_BYTES, MAX_NUMBER_LENGTH, MAX_WORD_LENGTH,
+};
 use quintic::{Alphabet, Letter, Signature, Valuation, Value, parse_value, proto};
 use quintic_engine::{Config, Strategy};
 use quintic_runs::{Record, Run, Terms};
@@ -13,8 +15,6 @@ use crate::limits::{check_episode_text, check_length, within};
 
 /// Strategies rank candidates in floating point, where the square of a number must be finite.
 const MAX_MAGNITUDE_BITS: u64 = 480;
-/// A longer observation is sent as its hash.
-const MAX_KEY_BYTES: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Episode {
