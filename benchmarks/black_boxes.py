@@ -8,10 +8,8 @@ It needs `quintic-server` on the PATH. Both learners have their defaults, and 3,
 import argparse
 import random
 import statistics
-import tempfile
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 from typing import Any, NamedTuple, SupportsFloat
 
 import gymnasium
@@ -35,6 +33,9 @@ SUITES: dict[str, tuple[int, Callable[[int], World]]] = {
     "errands": (25, worlds.errands),
     "random-tasks": (25, worlds.random_task),
 }
+
+Output = tuple[Any, float, bool]
+"""The observation, the reward, and whether the episode is over."""
 
 
 class Measure(NamedTuple):
@@ -91,35 +92,45 @@ def quintic(world: World, seed: int) -> Measure:
     meter = Meter(world, is_exact_now)
     teacher = Environment(meter)
     with (
-        tempfile.TemporaryDirectory() as folder,
-        Server.local(Path(folder) / "studies.db") as server,
+        Server.local(":memory:") as server,
+        closing(Connection(server, server.urls[0], rejoining=False)) as watcher,
     ):
-        with closing(Connection(server, server.urls[0], rejoining=False)) as watcher:
-            result = learn(
-                Study("world", teacher.inputs, seed=seed), teacher, server, progress=False
-            )
+        result = learn(Study("world", teacher.inputs, seed=seed), teacher, server, progress=False)
     return meter.measure(is_exact(result))
 
 
 class System(SUL):  # type: ignore[misc]
-    """Observations are outputs. L# has no notion of a time limit, so it steps on past one."""
+    """Observations are outputs. As for Quintic, what earlier runs have shown costs no reset.
+
+    L# has no notion of a time limit, so it steps on past one.
+    """
 
     def __init__(self, env: Meter) -> None:
         super().__init__()
-        self._env, self._is_over = env, False
+        self._env = env
+        self._known: dict[tuple[int, ...], Output] = {}
+        self._word: tuple[int, ...] = ()
+        self._is_running = False
 
     def pre(self) -> None:
-        self._env.reset(seed=0)
-        self._is_over = False
+        self._word, self._is_running = (), False
 
     def post(self) -> None:
         pass
 
-    def step(self, action: int) -> tuple[Any, float, bool]:
-        if self._is_over:
+    def step(self, action: int) -> Output:
+        if self._word and self._known[self._word][2]:
             return None, 0, True
-        observation, reward, self._is_over, _, _ = self._env.step(action)
-        return observation, float(reward), self._is_over
+        self._word += (action,)
+        if not self._is_running and self._word not in self._known:
+            self._is_running = True
+            self._env.reset(seed=0)
+            for earlier in self._word[:-1]:
+                self._env.step(earlier)
+        if self._is_running:
+            observation, reward, is_over, _, _ = self._env.step(action)
+            self._known[self._word] = observation, float(reward), is_over
+        return self._known[self._word]
 
 
 def l_sharp(world: World, seed: int) -> Measure:

@@ -1,8 +1,6 @@
 //! The nodes that are known to be different states, and where their transitions may lead.
 
-use std::collections::VecDeque;
-
-use quintic::{Letter, Word};
+use quintic::Letter;
 
 use crate::model::{Edge, Model, REFUSAL, State};
 use crate::tree::{Node, ROOT, Response, Step, Tree};
@@ -134,25 +132,4 @@ impl Basis {
             }
         }
     }
-}
-
-/// A shortest word in the tree whose last step the model gets wrong.
-pub fn inconsistency(model: &Model, tree: &Tree) -> Option<Word> {
-    let mut queue = VecDeque::from([(ROOT, Some(0))]);
-    while let Some((node, state)) = queue.pop_front() {
-        let is_taken = |&letter: &Letter| model.step(state, letter).response != Response::Refused;
-        if tree.has_ended(node)
-            && let Some(letter) = (0..model.letters as Letter).find(is_taken)
-        {
-            return Some([tree.word(node), vec![letter]].concat());
-        }
-        for (letter, child) in tree.children(node) {
-            let edge = model.step(state, letter);
-            if tree.response(child).is_some_and(|seen| seen != edge.response) {
-                return Some(tree.word(child));
-            }
-            queue.push_back((child, edge.target));
-        }
-    }
-    None
 }

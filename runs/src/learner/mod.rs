@@ -1,6 +1,7 @@
 //! Learns from an observation tree, after L# (Vaandrager, Garhewal, Rot and Wißmann, 2022).
 
 mod basis;
+mod refine;
 mod separator;
 
 use quintic::{Automaton, Letter, Word};
@@ -8,12 +9,12 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashMap;
 
-use self::basis::{Basis, Transition, inconsistency};
+use self::basis::{Basis, Transition};
+use self::refine::{counterexamples, refine};
 use self::separator::separator;
 use crate::fault::Halt;
 use crate::model::{Model, State};
 use crate::record::Want;
-use crate::tester::shrink;
 use crate::tree::Tree;
 use crate::{Record, Tester, Testing};
 
@@ -50,8 +51,8 @@ enum Phase {
     /// These words are to be observed.
     Identifying(Vec<Word>),
     Testing(Box<Tester>, Model),
-    /// The model gets the last step of this word wrong.
-    Refining(Word, Model),
+    /// The model gets the last step of these words wrong.
+    Refining(Vec<Word>, Model),
 }
 
 impl Learner {
@@ -90,14 +91,15 @@ impl Learner {
             }
             Phase::Identifying(words) => record.observe(words, Want::LastStep)?,
             Phase::Testing(tester, model) => {
-                let Some(word) = tester.search(record)? else { return Ok(Progress::Passed) };
-                let shortest = inconsistency(model, &record.seen).unwrap_or(word);
-                self.phase = Phase::Refining(shortest, model.clone());
+                if tester.search(record)?.is_none() {
+                    return Ok(Progress::Passed);
+                }
+                self.phase = Phase::Refining(counterexamples(&self.basis, model, &record.seen), model.clone());
                 return Ok(Progress::Going);
             }
-            Phase::Refining(word, model) => {
+            Phase::Refining(words, model) => {
                 if self.is_keyed == record.shows_keys() {
-                    refine(&mut self.basis, word, model, record)?;
+                    refine(&mut self.basis, words, model, record)?;
                 }
             }
         }
@@ -108,8 +110,9 @@ impl Learner {
             return Ok(Progress::Going);
         }
         let model = self.basis.model(&record.seen);
-        if let Some(word) = inconsistency(&model, &record.seen) {
-            self.phase = Phase::Refining(word, model);
+        let words = counterexamples(&self.basis, &model, &record.seen);
+        if !words.is_empty() {
+            self.phase = Phase::Refining(words, model);
             return Ok(Progress::Going);
         }
         let hypothesis = model.automaton(record)?;
@@ -181,48 +184,4 @@ impl Learner {
         }
         words
     }
-}
-
-/// Finds the transition that leads a counterexample astray, by Rivest and Schapire's bisection.
-/// The tree then shows that it does not lead where the model says.
-fn refine(
-    basis: &mut Basis,
-    word: &[Letter],
-    model: &Model,
-    record: &mut Record,
-) -> Result<(), Halt> {
-    let word = shrink(word.to_vec(), model, record)?;
-    let Some((exit, mut wrong)) = basis.exit(&word) else { return Ok(()) };
-    let edges = model.follow(&word);
-    let mut right = word.len() - 1;
-    let exit_length = wrong;
-    while wrong + 1 < right {
-        // Most words that were chosen, and not drawn, go astray where they leave the basis.
-        let middle = if right == word.len() - 1 && wrong == exit_length {
-            wrong + 1
-        } else {
-            wrong.midpoint(right)
-        };
-        let Some(state) = edges[middle].target else {
-            right = middle;
-            continue;
-        };
-        let spliced = [&record.seen.word(basis.nodes[state]), &word[middle..]].concat();
-        record.observe(std::slice::from_ref(&spliced), Want::LastStep)?;
-        match record.responses(&spliced)[spliced.len()] {
-            Some(seen) if seen != edges[word.len()].response => wrong = middle,
-            _ => right = middle,
-        }
-    }
-    if let Some(state) = edges[right].target {
-        let spliced = [&record.seen.word(basis.nodes[state]), &word[right..]].concat();
-        record.observe(&[spliced], Want::LastStep)?;
-    }
-    let tree = &record.seen;
-    basis.update(tree);
-    // The time limit can cut off the runs that would show it. The word then gets states of its own.
-    if basis.model(tree).edges == model.edges {
-        basis.promote(exit, tree);
-    }
-    Ok(())
 }
