@@ -32,7 +32,7 @@ const UNRELIABLE: Mishaps =
     Mishaps { drop: 0.1, duplicate: 0.2, late: 0.1, disconnect: 0.03, restart: 0.01, lie: 0.0 };
 
 enum Happening {
-    Answer(&'static str, proto::Answer),
+    Answer(&'static str, Box<proto::Answer>),
     Thought(Box<Job>),
     Join(&'static str),
 }
@@ -159,7 +159,7 @@ impl World {
         for _ in 0..=usize::from(self.rng.random_bool(self.mishaps.duplicate)) {
             let late = self.rng.random_bool(self.mishaps.late);
             let within = Millis::from(LEASE_MS) * if late { 20 } else { 1 };
-            self.schedule(within, Happening::Answer(teacher, answer.clone()));
+            self.schedule(within, Happening::Answer(teacher, answer.clone().into()));
         }
     }
 

@@ -94,7 +94,10 @@ impl Learner {
                 if tester.search(record)?.is_none() {
                     return Ok(Progress::Passed);
                 }
-                self.phase = Phase::Refining(counterexamples(&self.basis, model, &record.seen), model.clone());
+                self.phase = Phase::Refining(
+                    counterexamples(&self.basis, model, &record.seen),
+                    model.clone(),
+                );
                 return Ok(Progress::Going);
             }
             Phase::Refining(words, model) => {

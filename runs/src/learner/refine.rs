@@ -49,7 +49,12 @@ pub fn counterexamples(basis: &Basis, model: &Model, tree: &Tree) -> Vec<Word> {
 }
 
 /// Leaves the basis with some transition that no longer leads where the model says.
-pub fn refine(basis: &mut Basis, words: &[Word], model: &Model, record: &mut Record) -> Result<(), Halt> {
+pub fn refine(
+    basis: &mut Basis,
+    words: &[Word],
+    model: &Model,
+    record: &mut Record,
+) -> Result<(), Halt> {
     let (mut exits, mut needed) = (Vec::new(), Vec::new());
     for word in words {
         match bisect(basis, word, model, record) {
@@ -73,7 +78,12 @@ pub fn refine(basis: &mut Basis, words: &[Word], model: &Model, record: &mut Rec
 
 /// Rivest and Schapire's search for the step at which a word goes astray: before it, the way to the
 /// model's state keeps the mistake, and after it, not. Gives the word's exit from the basis.
-fn bisect(basis: &Basis, word: &[Letter], model: &Model, record: &mut Record) -> Result<Option<usize>, Halt> {
+fn bisect(
+    basis: &Basis,
+    word: &[Letter],
+    model: &Model,
+    record: &mut Record,
+) -> Result<Option<usize>, Halt> {
     let word = shrink(word.to_vec(), model, record)?;
     let Some((exit, in_basis)) = basis.exit(&word) else { return Ok(None) };
     let edges = model.follow(&word);
