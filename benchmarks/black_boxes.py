@@ -163,9 +163,8 @@ def main() -> None:
         seeds, make = SUITES[suite]
         for name in arguments.learner or learners:
             measures = [learners[name](make(seed), seed) for seed in range(seeds)]
-            columns = [
-                [it[column] for it in measures if it[column] is not None] for column in range(3)
-            ]
+            reached = [it.resets_to_exact for it in measures if it.resets_to_exact is not None]
+            columns = [[it.resets for it in measures], [it.steps for it in measures], reached]
             medians = [f"{statistics.median_low(it):,}" if it else "never" for it in columns]
             wrong = f"{sum(not it.is_exact for it in measures)} of {seeds}"
             print("|", " | ".join([suite, name, *medians, wrong]), "|", flush=True)

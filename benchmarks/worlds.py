@@ -35,7 +35,7 @@ class World(NamedTuple):
         return True
 
 
-class Table(gymnasium.Env[int, int]):
+class Table(gymnasium.Env[Any, Any]):
     def __init__(
         self,
         actions: int,

@@ -116,10 +116,23 @@ impl Model {
 
     /// Letters are tried from `first_letter` on.
     pub fn routes(&self, from: State, first_letter: usize) -> Routes {
+        self.routes_through(from, first_letter, |_| true)
+    }
+
+    /// The same, but a way ends at any state that it may not pass.
+    pub fn routes_through(
+        &self,
+        from: State,
+        first_letter: usize,
+        may_pass: impl Fn(State) -> bool,
+    ) -> Routes {
         let mut routes = Routes { reached: Vec::new(), arrivals: vec![None; self.states()] };
         let mut queue = VecDeque::from([from]);
         while let Some(state) = queue.pop_front() {
             routes.reached.push(state);
+            if !may_pass(state) {
+                continue;
+            }
             for letter in (first_letter..self.letters).chain(0..first_letter) {
                 if let Some(next) = self.row(state)[letter].target
                     && next != from

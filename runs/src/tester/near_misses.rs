@@ -17,27 +17,32 @@ const RARE: f64 = 0.1;
 
 pub fn near_misses(model: &Model) -> Vec<Word> {
     let (keys, from_start) = (keys(model), model.routes(0, 0));
-    let mut suffixes = round_trips(model, &keys);
+    let mut suffixes = detours(model, &keys);
     suffixes.extend(goals(model).into_iter().flat_map(|goal| lost_steps(model, &keys, goal)));
     suffixes.retain(|(state, _)| from_start.reaches(*state));
     suffixes.into_iter().map(|(state, suffix)| [from_start.to(state), suffix].concat()).collect()
 }
 
-/// A step away and the shortest way back to the same observation, if that ends in another state.
-/// Then a word that tells the two states apart.
-fn round_trips(model: &Model, keys: &[Key]) -> Vec<(State, Word)> {
+/// A step away and a short way to what was seen before it, or next to that, if this ends in another
+/// state than staying would. Then a word that tells the two states apart.
+fn detours(model: &Model, keys: &[Key]) -> Vec<(State, Word)> {
     let mut counts: FxHashMap<Key, usize> = FxHashMap::default();
     keys.iter().for_each(|&key| *counts.entry(key).or_default() += 1);
     let mut suffixes = Vec::new();
-    for state in (0..model.states()).filter(|&state| counts[&keys[state]] > 1) {
-        for (letter, edge) in (0..).zip(model.row(state)) {
-            let Some(target) = edge.target.filter(|&it| keys[it] != keys[state]) else { continue };
-            let routes = model.routes(target, 0);
-            if let Some(&back) = routes.reached.iter().find(|&&it| keys[it] == keys[state])
-                && let Some(difference) = difference(model, state, back)
-            {
-                suffixes.push((state, [vec![letter], routes.to(back), difference].concat()));
-            }
+    for state in 0..model.states() {
+        let moves =
+            (0..).zip(model.row(state)).filter_map(|(letter, edge)| Some((letter, edge.target?)));
+        let moves: Vec<_> = moves.filter(|&(_, target)| keys[target] != keys[state]).collect();
+        let near = [state].into_iter().chain(moves.iter().map(|&(_, target)| target));
+        let near: Vec<_> = near.filter(|&it| counts[&keys[it]] > 1).collect();
+        for &(letter, target) in moves.iter().filter(|_| !near.is_empty()) {
+            // The place that was left may itself make the progress, so no way leads through it.
+            let routes = model.routes_through(target, 0, |it| keys[it] != keys[state]);
+            let detour = near.iter().filter(|&&it| keys[it] != keys[target]).find_map(|&meant| {
+                let &met = routes.reached.iter().find(|&&it| keys[it] == keys[meant])?;
+                Some([vec![letter], routes.to(met), difference(model, meant, met)?].concat())
+            });
+            suffixes.extend(detour.map(|suffix| (state, suffix)));
         }
     }
     suffixes

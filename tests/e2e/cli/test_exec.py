@@ -47,23 +47,29 @@ def test_rounded_totals_snap(program):
 
 
 def test_a_short_list_of_rewards_ends_the_episode(program):
-    body = "reply(rewards=rewards(''.join(request['word']).partition('b')[0] + 'b')[:len(request['word'])])"
+    body = """
+        before, end, _ = ''.join(request['word']).partition('b')
+        reply(rewards=rewards(before + end))
+    """
     assert states(program(body)) == [("0", [1, 2]), ("1/10", [1, 2]), ("0", [2, 2])]
 
 
 def test_observations_and_impossible_steps_lead_to_a_far_reward(quintic, tmp_path):
     script = tmp_path / "corridor.py"
-    script.write_text(
-        "import json, sys\n"
-        "for word in (json.loads(line)['word'] for line in sys.stdin):\n"
-        "    cells = [0]\n"
-        "    for step in word:\n"
-        "        if step == 'left' and cells[-1] == 0: break\n"
-        "        cells.append({'left': cells[-1] - 1, 'right': min(cells[-1] + 1, 25)}.get(step, 0))\n"
-        "    paid = [0.1 + 0.2 if cell == 25 else 0 for cell in cells[1:]]\n"
-        "    stuck = len(paid) < len(word)\n"
-        "    print(json.dumps(dict(rewards=paid, observations=cells, impossible=stuck)), flush=True)\n"
-    )
+    body = """
+        import json, sys
+        for line in sys.stdin:
+            word, cells = json.loads(line)["word"], [0]
+            for step in word:
+                cell = {"left": cells[-1] - 1, "right": min(cells[-1] + 1, 25), "home": 0}[step]
+                if cell < 0:
+                    break
+                cells.append(cell)
+            paid = [0.1 + 0.2 if cell == 25 else 0 for cell in cells[1:]]
+            reply = dict(rewards=paid, observations=cells, impossible=len(paid) < len(word))
+            print(json.dumps(reply), flush=True)
+    """
+    script.write_text(textwrap.dedent(body))
     flags = ["--inputs", "left,right,home", "--tests", 100]
     labels = [it[0] for it in states(quintic.teacher("exec", *flags, "--", sys.executable, script))]
     assert sorted(labels) == ["0"] * 26 + ["3/10"]
