@@ -192,3 +192,10 @@ def test_the_preview_points_out_steps_that_look_alike(server):
     for other, warns in [("Desk.", True), ("disk", False)]:
         preview = fetch(server, "/preview", {}, json.dumps({"events": ["desk", other]})).text
         assert ("look alike" in preview) == warns
+
+
+def test_a_file_may_be_far_larger_than_a_form_but_not_past_its_limit(server):
+    file = "\n".join([json.dumps({"events": ["desk"], "media": "x" * 1000})] * 3000)
+    assert "3000 episodes" in fetch(server, "/preview", {}, file).text.replace(",", "")
+    refusal = fetch(server, "/preview", {}, "", Content_Length=str(65 << 20))
+    assert (refusal.status, "64 MiB" in refusal.text) == (400, True)
