@@ -57,6 +57,7 @@ def test_an_agent_earns_as_much_from_the_learned_office_task(root, server, tmp_p
     assert learned >= 0.95 * true > 0.7
 
 
+@pytest.mark.slow
 def test_the_minigrid_example_learns_to_shut_the_door(root, server, tmp_path):
     output = run(root / "examples" / "key_and_door.py", server, tmp_path)
     assert re.findall(r"pays (\S+)", output) == ["0", "1", "0"]

@@ -10,8 +10,8 @@ import gymnasium
 import numpy
 import pytest
 from gymnasium.utils.env_checker import check_env
-from quintic_teacher import Automaton, QuinticError, State, Valuation
-from quintic_teacher._study import Signature
+from quintic_teacher import Automaton, QuinticError, State, Study, Valuation
+from quintic_teacher._study import Role, Signature, settings_message
 from quintic_teacher.gym import Events, LearnedReward
 from quintic_teacher.gym._spaces import key
 
@@ -90,6 +90,14 @@ def test_continuous_spaces_need_a_policy_only_for_actions():
 def test_a_label_that_is_no_input_is_named(event):
     with pytest.raises(QuinticError, match=r"label gave .* none of the inputs"):
         runner(Events(lake(), lambda cell, info: event))("east")
+
+
+def test_runs_are_not_held_to_the_budget_of_people():
+    def budget(role, **settings):
+        return settings_message(Study("s", EVENTS, **settings), [], role).budgets.max_questions
+
+    assert budget(Role.WORLD) == budget(Role.BLACK_BOX, strategy="weigh") == 20_000
+    assert (budget(Role.WORLD, max_questions=5), budget(Role.JUDGE)) == (5, 0)
 
 
 def test_keys_are_short_and_tell_content_apart():

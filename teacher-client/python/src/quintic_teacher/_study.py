@@ -12,6 +12,9 @@ from ._episodes import Episodes, Preference
 from ._numbers import Number, exact
 from ._valuation import Kind, Valuation, neutral_label, read_valuation, valuation_message
 
+# The server's budget for "weigh" is meant for people. A closing check alone may take more runs.
+_WEIGHED_RUNS = 20_000
+
 
 @dataclass(frozen=True)
 class Study:
@@ -86,6 +89,8 @@ def settings_message(study: Study, episodes: Sequence[pb.Episode], role: Role) -
     equivalence = study.equivalence or (
         "audit" if compares_only or strategy == "weigh" else "teacher"
     )
+    asks_runs = strategy == "weigh" and not compares_only
+    max_questions = study.max_questions or (_WEIGHED_RUNS if asks_runs else None)
     events = sorted({event for episode in episodes for event in episode.events})
     return pb.StudySettings(
         inputs=_inputs(study.inputs if len(study.inputs) else events),
@@ -94,7 +99,7 @@ def settings_message(study: Study, episodes: Sequence[pb.Episode], role: Role) -
         initial_label=None if initial is None else str(initial),
         strategy=f"STRATEGY_{strategy.upper()}" if strategy else None,
         equivalence=f"EQUIVALENCE_{equivalence.upper()}",
-        budgets=pb.Budgets(max_questions=study.max_questions),
+        budgets=pb.Budgets(max_questions=max_questions),
         voting=pb.Voting(lead=study.lead),
         seed=study.seed,
         audit_tests=study.audit_tests,
