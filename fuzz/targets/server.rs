@@ -21,7 +21,7 @@ const STUDIES: [(&str, &str); 2] = [("s", "STRATEGY_SIFT"), ("w", "STRATEGY_WEIG
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
 thread_local!(static CURRENT: RefCell<Option<(Server, u32)>> = const { RefCell::new(None) });
 
-/// Sends a request as an admin, unless `headers` have a token, and waits for the reply to begin.
+/// Sends a request as an admin, unless `headers` have a token, and waits for the reply.
 pub fn send(method_and_path: &str, headers: &str, body: &[u8]) {
     CURRENT.with_borrow_mut(|current| {
         if let Some((spent, _)) = current.take_if(|(_, requests)| *requests == REQUESTS_A_SERVER) {
@@ -77,8 +77,11 @@ fn exchange(
     );
     let mut socket = TcpStream::connect(server.address()).unwrap();
     socket.set_read_timeout(patience).unwrap();
-    let mut reply = [0; 512];
+    let mut reply = Vec::new();
+    // Unlike `read`, this carries on after libFuzzer's alarm signal.
     let sent = socket.write_all(&[head.as_bytes(), body].concat());
-    let length = sent.and_then(|()| socket.read(&mut reply)).unwrap_or_default();
-    String::from_utf8_lossy(&reply[..length]).into()
+    match sent.and_then(|()| socket.read_to_end(&mut reply)) {
+        Ok(_) => String::from_utf8_lossy(&reply).into(),
+        Err(error) => error.to_string(),
+    }
 }
