@@ -148,7 +148,8 @@ async fn five_labellers_teach_a_task_and_those_who_do_not_look_are_ranked_last()
             let agreement = task.agreement(&study.automaton.as_ref().unwrap().try_into().unwrap());
             let rated = ranked(&study.teachers).into_iter();
             let rated = Vec::from_iter(rated.filter_map(|it| Some((&*it.name, it.reliability?))));
-            let answers = study.stats.unwrap().answers;
+            let Stats { answers, answers_left, .. } = study.stats.unwrap();
+            assert!(!guesses.is_empty() && (answers_left.is_none() || answers > 2000));
             let guesses = Vec::from_iter(guesses.iter().map(|(at, left)| (left, answers - at)));
             println!(
                 "{} {seed}: {:?} after {answers} answers, agreement {agreement:.4}, {rated:.2?}\n  \

@@ -38,7 +38,8 @@ const MAX_WIDTH: usize = 32;
 const KNOWN: usize = 30;
 /// With fewer votes than this, nothing is said of the teachers.
 const FEW_VOTES: f64 = 50.0;
-/// About as many as a task of a few steps takes.
+/// About as many as a task takes for each of its symbols, and at most at first sight.
+const VOTES_A_SYMBOL: usize = 9;
 const USUAL_VOTES: usize = 70;
 
 /// The questions that teachers hold, and how many more to offer.
@@ -99,7 +100,9 @@ pub fn plan(
         Some(Prediction { answers: tally.answers, right: tally.right }).filter(|it| it.answers > 0);
 
     let tests_left = if check.is_some() { tally.missing() } else { 0 };
-    let answers_left = doubt.and_then(|it| answers_left(it, tests_left, evidence.votes.len()));
+    let usual = USUAL_VOTES.min(VOTES_A_SYMBOL * brief.inputs.size());
+    let answers_left =
+        doubt.and_then(|it| answers_left(it, tests_left, evidence.votes.len(), usual));
 
     let mut pairs = Vec::new();
     if doubt.is_some_and(|doubt| doubt != Doubt::Examples) {
@@ -138,12 +141,12 @@ pub fn plan(
 }
 
 /// A rule of thumb: the closing check's tests, and before those, more the longer the search has been.
-fn answers_left(doubt: Doubt, tests_left: usize, votes: usize) -> Option<u32> {
+fn answers_left(doubt: Doubt, tests_left: usize, votes: usize, usual: usize) -> Option<u32> {
     let left = match doubt {
         Doubt::Unchecked => tests_left + votes / 8,
         Doubt::Rivals if tests_left == 0 && votes as f64 >= FEW_VOTES => votes / 8,
         Doubt::Rivals | Doubt::Misfit => {
-            (tests_left.max(10) + votes / 2).max(USUAL_VOTES.saturating_sub(votes))
+            (tests_left.max(10) + votes / 2).max(usual.saturating_sub(votes))
         }
         _ => return None,
     };
