@@ -145,7 +145,7 @@ async fn numbers_are_refused_from_their_text() {
     let weighed = admin.sibling("weighed");
     weighed.create(weighing()).await.unwrap();
     for number in ["1e99999", "1e-99999", &format!("1/{}", "7".repeat(90_000))] {
-        let outputs = vec![number.to_owned(); 8];
+        let outputs = vec![number.to_owned(); (4_000_000 / number.len()).min(1024)];
         let settings = StudySettings { outputs, ..settings_for(&target) };
         let refused = soon(admin.sibling("other").create(settings)).await;
         assert_refused(refused, Code::InvalidArgument, "digits in an output");

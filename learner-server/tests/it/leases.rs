@@ -1,9 +1,10 @@
 //! What a lease entitles a teacher to, and to whom it belongs.
 
+use std::process::Command;
+
 use quintic::proto::AnswerStatus::{Accepted, Duplicate, Stale};
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::*;
-use quintic_server::{Database, Server};
 use tonic::Code;
 
 use crate::support::*;
@@ -11,9 +12,10 @@ use crate::support::*;
 const ADMIN: &str = "the-token-of-an-admin";
 
 /// A study of one question, which takes a lead of three.
-async fn three_votes(db: Database, distinct_teachers: bool) -> (Server, Remote) {
-    let (server, _) = start(|it| (it.admin_token, it.db) = (vec![ADMIN.into()], db)).await;
-    let admin = Remote::holding(&server.url(), ADMIN).await;
+async fn three_votes(db: &str, distinct_teachers: bool) -> (Process, Remote) {
+    let server =
+        Process::spawn(Command::new(BINARY).args(["serve", "--admin-token", ADMIN, "--db", db]));
+    let admin = Remote::holding(&server.url, ADMIN).await;
     let settings = StudySettings {
         voting: Some(Voting { lead: 3, distinct_teachers }),
         budgets: Some(Budgets { max_questions: 1, ..Default::default() }),
@@ -29,7 +31,7 @@ fn under(lease_id: &str, question: &Question) -> Answer {
 
 #[tokio::test]
 async fn leases_that_were_not_issued_to_a_teacher_give_it_one_vote() {
-    let (_server, remote) = three_votes(Database::Memory, false).await;
+    let (_server, remote) = three_votes(":memory:", false).await;
     let bobs = remote.lease_one("bob").await;
     let leases = ["00000000000000a1", "00000000000000a2", &bobs.lease_id];
     let replies = remote.submit("mal", leases.map(|it| under(it, &bobs)).into()).await.unwrap();
@@ -41,7 +43,7 @@ async fn leases_that_were_not_issued_to_a_teacher_give_it_one_vote() {
 
 #[tokio::test]
 async fn an_answer_that_names_no_lease_counts_once_on_a_stream() {
-    let (_server, remote) = three_votes(Database::Memory, false).await;
+    let (_server, remote) = three_votes(":memory:", false).await;
     let mut lesson = remote.join("mal", 1).await.unwrap();
     let answer = under("", &lesson.question().await);
     assert_eq!(lesson.answer(answer.clone()).await.status(), Accepted);
@@ -55,14 +57,14 @@ async fn an_answer_that_names_no_lease_counts_once_on_a_stream() {
 #[tokio::test]
 async fn a_second_lease_is_still_a_second_vote_after_a_restart() {
     let folder = tempfile::tempdir().unwrap();
-    let file = || Database::File(folder.path().join("studies.db"));
-    let (server, remote) = three_votes(file(), false).await;
+    let file = folder.path().join("studies.db").display().to_string();
+    let (server, remote) = three_votes(&file, false).await;
     let first = vote(&remote.lease_one("ann").await, Preference::Left);
     assert_eq!(remote.answer("ann", first.clone()).await, Accepted);
     let second = remote.lease_one("ann").await;
-    server.shutdown().await;
+    drop(server);
 
-    let (_server, remote) = three_votes(file(), false).await;
+    let (_server, remote) = three_votes(&file, false).await;
     assert_eq!(remote.answer("ann", first).await, Duplicate);
     assert_eq!(remote.answer("ann", under("00000000000000a1", &second)).await, Stale);
     assert_eq!(remote.answer("ann", vote(&second, Preference::Left)).await, Accepted);
@@ -70,9 +72,9 @@ async fn a_second_lease_is_still_a_second_vote_after_a_restart() {
 
 #[tokio::test]
 async fn another_token_under_the_same_name_neither_gets_nor_displaces_nor_undoes() {
-    let (server, admin) = three_votes(Database::Memory, true).await;
-    let ann = Remote::holding(&server.url(), &admin.create_token().await.unwrap()).await;
-    let mal = Remote::holding(&server.url(), &admin.create_token().await.unwrap()).await;
+    let (server, admin) = three_votes(":memory:", true).await;
+    let ann = Remote::holding(&server.url, &admin.create_token().await.unwrap()).await;
+    let mal = Remote::holding(&server.url, &admin.create_token().await.unwrap()).await;
     let question = ann.lease_one("ann").await;
     assert_eq!(mal.lease("ann", 1).await, []);
     mal.leave("ann").await;

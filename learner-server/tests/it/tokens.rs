@@ -93,17 +93,17 @@ async fn an_equivalence_question_is_kept_from_those_who_may_not_see_the_hypothes
     assert_eq!(admin.lease_one("bob").await.id, check.id);
 }
 
-/// Revokes at `admin`'s replica what is in use at `server`.
-async fn revoking_ends_streams_and_leases(server: &Server, admin: &Remote) {
-    for name in ["ann", ""] {
-        let (holder, other) =
-            (invited(server, admin, name).await, invited(server, admin, "bob").await);
+/// Revokes at `admin`'s replica what is in use at `url`.
+async fn revoking_ends_streams_and_leases(url: &str, admin: &Remote) {
+    let invited = async |name| Remote::holding(url, &admin.invite(name).await.unwrap()).await;
+    for name in ["", "ann"] {
+        let (holder, other) = (invited(name).await, invited("bob").await);
         let held =
             holder.lease_as(Join { lease_ms: DAY_MS, ..holder.as_teacher("ann", 1024) }).await;
         let (mut lesson, mut watch) = (holder.join("ann", 1).await, holder.watch().await.unwrap());
         assert_eq!(admin.lease("cy", 1).await, []);
 
-        assert_eq!(admin.revoke(name).await.unwrap(), if name.is_empty() { 3 } else { 1 });
+        assert_eq!(admin.revoke(name).await.unwrap(), if name.is_empty() { 2 } else { 1 });
         assert_eq!(admin.lease("cy", 1024).await.len(), held.len());
         let lesson = lesson.as_mut().unwrap();
         lesson.send(Request::Answer(vote(&held[0], Preference::Left)));
@@ -120,13 +120,16 @@ async fn revoking_ends_streams_and_leases(server: &Server, admin: &Remote) {
         admin.leave("cy").await;
     }
     let study = admin.study().await;
-    assert_eq!((study.stats.unwrap().answers, study.teachers), (0, vec![]));
+    assert_eq!(study.stats.unwrap().answers, 0);
+    assert_eq!(Vec::from_iter(study.teachers.iter().map(|it| &it.name)), ["bob"]);
 }
 
 #[tokio::test]
 async fn revoking_ends_a_tokens_streams_and_leases() {
-    let (server, admin) = serve(Database::Memory, settings_for(&random_target(4, 2))).await;
-    revoking_ends_streams_and_leases(&server, &admin).await;
+    let server = Process::capped(&["--admin-token", ADMIN]);
+    let admin = Remote::holding(&server.url, ADMIN).await;
+    admin.create(settings_for(&random_target(4, 2))).await.unwrap();
+    revoking_ends_streams_and_leases(&server.url, &admin).await;
 }
 
 #[tokio::test]
@@ -135,7 +138,7 @@ async fn postgres_replicas_all_follow_a_revocation() {
     let postgres = Postgres::start();
     let replica = || serve(postgres.url().parse().unwrap(), settings_for(&random_target(4, 2)));
     let ((_first, admin), (second, _)) = (replica().await, replica().await);
-    revoking_ends_streams_and_leases(&second, &admin).await;
+    revoking_ends_streams_and_leases(&second.url(), &admin).await;
 }
 
 #[tokio::test]
