@@ -72,6 +72,7 @@ def test_a_whole_study_of_videos(serve, profile, folder, tmp_path):
     admin.get_by_role("button", name="Create study").click()
     expect(admin.locator("h1")).to_have_text("waiter")
 
+    expect(admin.get_by_label("Labelling link")).not_to_be_empty()
     link, study = admin.get_by_label("Labelling link").input_value(), "study=waiter"
     people = [join(profile(screen), link, screen) for screen in ["desktop", "phone"]]
     for turn in range(200):
