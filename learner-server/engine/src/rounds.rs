@@ -7,8 +7,7 @@ use ::quintic::Automaton;
 use quintic_runs::Terms;
 
 use crate::weigh::{self, Brief, Demand, Evidence, Next, Round};
-use crate::{Algorithm, Answer, Assurance, Bound, Config, Equivalence, Step, Stop};
-use crate::{Interrupt, Metrics};
+use crate::{Algorithm, Answer, Assurance, Bound, Config, Equivalence, Interrupt, Step, Stop};
 
 pub(crate) struct Rounds {
     brief: Brief,
@@ -117,10 +116,6 @@ impl Algorithm for Rounds {
 
     fn hypotheses(&self) -> usize {
         self.hypotheses
-    }
-
-    fn metrics(&self) -> Metrics {
-        Metrics::default()
     }
 
     fn interrupt_handle(&self) -> Interrupt {

@@ -25,8 +25,10 @@ pub trait Algorithm: Send {
     /// How many hypotheses there have been.
     fn hypotheses(&self) -> usize;
 
-    /// The work so far.
-    fn metrics(&self) -> Metrics;
+    /// The work so far, for a strategy that solves constraints.
+    fn metrics(&self) -> Metrics {
+        Metrics::default()
+    }
 
     /// A handle that stops this run from another thread.
     fn interrupt_handle(&self) -> Interrupt;

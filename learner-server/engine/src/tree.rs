@@ -3,7 +3,7 @@
 use ::quintic::Automaton;
 use quintic_runs::{Fault, Halt, Progress, Record, Testing};
 
-use crate::{Algorithm, Answer, Assurance, Bound, Config, Interrupt, Learned, Metrics, Step, Stop};
+use crate::{Algorithm, Answer, Assurance, Bound, Config, Interrupt, Learned, Step, Stop};
 
 pub(crate) struct Tree {
     runs: Runs,
@@ -115,10 +115,6 @@ impl Algorithm for Tree {
 
     fn hypotheses(&self) -> usize {
         self.hypotheses
-    }
-
-    fn metrics(&self) -> Metrics {
-        Metrics::default()
     }
 
     fn interrupt_handle(&self) -> Interrupt {

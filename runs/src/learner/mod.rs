@@ -59,7 +59,8 @@ impl Learner {
     /// The `hints` are words that every hypothesis is tested on first.
     pub fn new(letters: usize, seed: u64, testing: Testing, hints: Vec<Word>) -> Self {
         let mut rng = Rng::seed_from_u64(seed);
-        let tail = (0..TAIL).map(|_| rng.random_range(0..letters as Letter)).collect();
+        let length = TAIL.min(testing.max_length.get() as usize);
+        let tail = (0..length).map(|_| rng.random_range(0..letters as Letter)).collect();
         Self {
             testing,
             hints,
@@ -181,7 +182,8 @@ impl Learner {
             let is_cut_off =
                 is_too_long && tree.path(&word).last().is_some_and(|&it| tree.end(it).is_some());
             if !is_cut_off && record.responses(&word)[word.len()].is_none() {
-                word.extend(self.tail.iter().filter(|_| !gives_totals));
+                let room = (self.testing.max_length.get() as usize).saturating_sub(word.len());
+                word.extend(self.tail.iter().take(if gives_totals { 0 } else { room }));
                 words.push(word);
             }
         }
