@@ -47,12 +47,13 @@ impl<'a> Words<'a> {
         }
         let machine = &self.best.machine;
         let state = rng.random_range(0..machine.states());
-        let chosen = match rng.random_range(0..10) {
+        let chosen = match rng.random_range(0..12) {
             _ if machine.is_indifferent() => None,
             _ if rivals_only => self.against_rival(rng),
             0..2 => self.against_rival(rng),
             2..5 => Some(self.through_edge(state, rng)),
             5 => Some(self.walker.word(rng)),
+            6..8 => Some(self.reordered(rng)),
             _ => None,
         };
         chosen.unwrap_or_else(|| [way_to(machine, state, rng), tour(machine.letters, rng)].concat())
@@ -68,6 +69,17 @@ impl<'a> Words<'a> {
         let first_letter = rng.random_range(0..machine.letters);
         let from = |start| machine.difference(&rival.machine, start, first_letter);
         rng.random_bool(0.5).then(|| from(start)).flatten().or_else(|| from(&[]))
+    }
+
+    /// A way to a reward with one step brought forward. A machine that has seen one order of two
+    /// steps knows nothing of the other, and a longer word would mostly hold both.
+    fn reordered(&self, rng: &mut Rng) -> Word {
+        let mut word = self.walker.walk(0, 0.0, rng);
+        if word.len() > 2 {
+            let moved = rng.random_range(1..word.len() - 1);
+            word[rng.random_range(0..moved)..=moved].rotate_right(1);
+        }
+        word
     }
 
     /// Takes a transition or two, and then a way to a reward: from where that should have led, or
