@@ -9,6 +9,7 @@ import argparse
 import json
 import runpy
 import statistics
+import sys
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
@@ -91,7 +92,8 @@ def measure(
         try:
             teacher = Events(env, OFFICE["label"], seed=seed)
             result = learn(Study("office", task.inputs, seed=seed), teacher, server)
-        except StudyStopped:
+        except StudyStopped as stop:
+            print(f"seed {seed}: {stop}", file=sys.stderr)
             return Measure(env.steps, env.resets, 0, False, None)
     earned = None
     if options.agents:
