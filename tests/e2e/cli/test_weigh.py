@@ -106,9 +106,10 @@ def test_a_program_teaches_a_study_that_declares_no_outputs(quintic, tmp_path):
         "    print(json.dumps({'id': request['id'], 'rewards': rewards}), flush=True)"
     )
     flags = ["--inputs", "a,b", "--initial-label", 0, "--good", "a", "--max-questions", 5]
+    flags += ["--strategy", "weigh"]
     study = quintic.teacher("exec", *flags, "--", sys.executable, "-c", program).json(status=1)
     assert study["settings"]["strategy"] == "STRATEGY_WEIGH"
-    assert study["stats"]["answers"] == 5
+    assert study["stats"]["runs"] == 5
     assert study["reason"].startswith("unsure")
 
 
