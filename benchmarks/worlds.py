@@ -59,12 +59,17 @@ class Table(gymnasium.Env[Any, Any]):
 def toy(name: str, **options: Any) -> World:
     env = gymnasium.make(name, **options)
     table = env.unwrapped.P  # type: ignore[attr-defined]
-    return World(env, 4, env.reset(seed=0)[0], lambda state, action: table[state][action][0][1:])
+    actions = len(table[0])
+    return World(
+        env, actions, env.reset(seed=0)[0], lambda state, action: table[state][action][0][1:]
+    )
 
 
-def random_lake(seed: int) -> World:
+def random_lake(seed: int, size: int | None = None) -> World:
     return toy(
-        "FrozenLake-v1", desc=generate_random_map(4 + seed % 5, seed=seed), is_slippery=False
+        "FrozenLake-v1",
+        desc=generate_random_map(size or 4 + seed % 5, seed=seed),
+        is_slippery=False,
     )
 
 
