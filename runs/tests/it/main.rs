@@ -2,6 +2,7 @@
 
 mod learning;
 mod record;
+mod tester;
 mod world;
 
 use std::sync::Arc;

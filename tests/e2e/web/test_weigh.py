@@ -51,7 +51,7 @@ def test_the_example_shows_pictured_runs_and_ends_with_an_account(server_binary,
             page = join(profile("phone"), example.stdout.readline().split()[-1], "newcomer")
             page.set_viewport_size({"width": 320, "height": 640})
             answers = 0
-            while answers <= 60:
+            while answers <= 25:
                 expect(heading(page)).to_have_text(re.compile("Which is better|Finished"))
                 if heading(page).text_content() == "Finished":
                     break
@@ -60,7 +60,7 @@ def test_the_example_shows_pictured_runs_and_ends_with_an_account(server_binary,
                 assert fits(page)
                 press(page, right_key(page, steps, delivers))
                 answers += 1
-            assert answers <= 60
+            assert answers <= 25
             expect(page.locator(".rules")).to_contain_text("desk")
             page.get_by_role("link", name="See the result").click()
             expect(page.locator(".diagram svg")).to_be_visible()
