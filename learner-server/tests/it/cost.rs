@@ -8,6 +8,7 @@ use prost::bytes::Bytes;
 use quintic::proto::teach_request::Kind as Request;
 use quintic::proto::*;
 use quintic::{Alphabet, Automaton, Signature, Valuation, Value};
+use tokio::net::TcpStream;
 use tokio_stream::StreamExt;
 use tonic::Code;
 
@@ -115,19 +116,20 @@ async fn one_token_has_room_for_only_a_few_large_messages_at_once() {
          content-type: application/grpc\r\ncontent-length: 4194309\r\n\r\n\0\0\x40\0\0"
     );
     let mut unfinished = Vec::new();
-    for _ in 0..5 {
+    for _ in 0..6 {
         unfinished.push(sent(address, &head).await);
     }
+    // There is room for five. The refusal of any one shows that the others have taken it.
+    let has_reply = |stream: &TcpStream| stream.try_read(&mut [0]).is_ok();
+    soon(async {
+        while !unfinished.iter().any(has_reply) {
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
+    })
+    .await;
     let teacher = Remote::holding(&server.url, TEACHER).await;
     let large = || vec![Answer { question_id: "x".repeat(2 << 20), ..Default::default() }];
-    let refusal = soon(async {
-        loop {
-            if let Err(status) = teacher.submit("ann", large()).await {
-                break status;
-            }
-        }
-    });
-    assert_refused(Err::<(), _>(refusal.await), Code::Unavailable, "large messages");
+    assert_refused(teacher.submit("ann", large()).await, Code::Unavailable, "large messages");
     teacher.teach_some(1, &errand()).await;
     let other = Remote::holding(&server.url, &admin.create_token().await.unwrap()).await;
     other.submit("bob", large()).await.unwrap();
