@@ -18,6 +18,8 @@ mod alphabet;
 mod automaton;
 mod counterexample;
 mod error;
+#[doc(hidden)]
+pub mod families;
 #[cfg(feature = "proto")]
 pub mod format;
 mod generate;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ValueEnum, value_parser};
+use quintic::families::{self, Family};
 use quintic::format::Format;
 use quintic::limits::{MAX_INPUTS, MAX_OUTPUTS};
 use quintic::tasks::{self, Kind, MAX_TASK_STATES};
@@ -12,13 +13,14 @@ use quintic_teacher::cli::{ReadFlags, ValuationFlags, ValuationKind, spelling};
 
 const GROWTH: [usize; 7] = [10, 20, 50, 100, 200, 500, 1000];
 const TASK_STATES: RangeInclusive<u8> = 2..=20;
+const FAMILY_STATES: RangeInclusive<usize> = 4..=30;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Targets")]
 pub struct TargetFlags {
     /// Folders of automaton files, or single files
     #[arg(value_name = "DIR", help_heading = None)]
-    #[arg(required_unless_present_any = ["generate", "growth", "tasks"])]
+    #[arg(required_unless_present_any = ["generate", "growth", "tasks", "families"])]
     paths: Vec<PathBuf>,
     /// Add a random automaton with each of these numbers of states
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -45,6 +47,9 @@ pub struct TargetFlags {
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "tasks")]
     #[arg(value_parser = value_parser!(u8).range(2..=MAX_TASK_STATES as i64))]
     task_states: Vec<u8>,
+    /// Add this many seeded chains, counters, locks, grids and the like, of 4 to 30 states
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    families: Option<u16>,
     /// Run each target under each of these [default: its own]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     valuation: Vec<ValuationKind>,
@@ -95,6 +100,9 @@ impl TargetFlags {
             }
         }
         sources.extend(self.generated_tasks(seed));
+        for index in 0..self.families.map_or(0, usize::from) {
+            sources.push(family_member(index, seed)?);
+        }
         let wanted: Vec<_> = match kinds {
             [] => sources.iter().map(|source| (source, None)).collect(),
             kinds => kinds
@@ -172,6 +180,15 @@ impl TargetFlags {
         };
         (0..self.tasks.map_or(0, usize::from)).map(task).collect()
     }
+}
+
+/// The families take turns, and each goes through every size.
+fn family_member(index: usize, seed: u64) -> anyhow::Result<Target> {
+    let (round, family) = (index / Family::ALL.len(), Family::ALL[index % Family::ALL.len()]);
+    let states = FAMILY_STATES.start() + round % FAMILY_STATES.count();
+    let automaton = families::generate(family, states, seed.wrapping_add(index as u64))?;
+    let name = format!("{}-{}", family.name(), round + 1);
+    Ok(Target { suite: family.name().into(), name, automaton })
 }
 
 fn task_kinds() -> impl TypedValueParser<Value = Kind> {
