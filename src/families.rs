@@ -255,7 +255,9 @@ mod tests {
                 (outputs.iter().any(Value::is_negative), outputs.iter().any(Value::is_positive))
             };
             let seen: Vec<_> = (0..30).map(signs).collect();
-            assert!([(true, false), (false, true), (true, true)].iter().all(|it| seen.contains(it)));
+            assert!(
+                [(true, false), (false, true), (true, true)].iter().all(|it| seen.contains(it))
+            );
         }
     }
 }

@@ -6,6 +6,7 @@ mod balance;
 mod census;
 mod close;
 mod cover;
+mod explore;
 mod labels;
 mod loops;
 mod machine;
@@ -30,6 +31,7 @@ use rustc_hash::FxHashSet;
 
 use self::close::Closer;
 use self::labels::Core;
+use self::machine::Edge;
 use self::model::Model;
 use self::pin::Pins;
 use self::probe::Probes;
@@ -46,6 +48,8 @@ struct Sift<'a> {
     watch: Watch,
     rng: Xoshiro256PlusPlus,
     counterexamples: FxHashSet<Fact>,
+    /// The edges that have been pumped, each with its target then and the steps taken.
+    pumped: FxHashSet<(Edge, Option<usize>, usize)>,
 }
 
 pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
@@ -57,6 +61,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         watch: Watch::default(),
         rng: Xoshiro256PlusPlus::seed_from_u64(oracle.config.seed),
         counterexamples: FxHashSet::default(),
+        pumped: FxHashSet::default(),
     };
     loop {
         if sift.model.backstop.covers.is_none() {

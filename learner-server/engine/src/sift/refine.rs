@@ -13,6 +13,8 @@ use crate::{Fact, Stop};
 
 /// The most facts of a core whose words are searched.
 const SUSPECT_FACTS: usize = 6;
+/// How far a cycle is first followed. It grows while covers keep failing.
+const PUMPED_STEPS: usize = 32;
 
 impl Sift<'_> {
     /// Most teachers end a counterexample at its first wrong label, so that step is tried first.
@@ -23,6 +25,8 @@ impl Sift<'_> {
         if !self.refinement_is_due() {
             return Ok(false);
         }
+        let pinned = |domains: &[Domain]| domains.iter().filter_map(|it| it.pinned()).count();
+        let pinned_before = pinned(&self.model.ledger.firm);
         for word in fact.words().filter(|word| !word.is_empty()) {
             let (prefix, last) = word.split_at(word.len() - 1);
             if self.examine(prefix, last, Scan::new(Look::Quick, &self.model.beliefs)).await? {
@@ -30,6 +34,12 @@ impl Sift<'_> {
             }
         }
         self.model.habits.misled += usize::from(self.model.habits.is_sparse);
+        // With many outputs, most counterexamples show only a label. That is progress too.
+        self.model.update()?;
+        if pinned(&self.model.ledger.firm) > pinned_before {
+            self.model.backstop.refutations -= 1;
+            return Ok(true);
+        }
         Ok(self.model.backstop.refutations > 1
             && self.examine_facts(&[fact], Look::Thorough).await?)
     }
@@ -47,8 +57,13 @@ impl Sift<'_> {
             if covers.rejected < 16 || !covers.rejected.is_power_of_two() {
                 return Ok(false);
             }
-            // Examining the answers to earlier examinations could go on for ever.
+            let covers_rejected = covers.rejected;
             let mut facts = self.suspects(core)?;
+            let steps = PUMPED_STEPS * (covers_rejected.ilog2() as usize - 3);
+            if self.retest(&facts).await? || self.pump(&facts, steps).await? {
+                return Ok(true);
+            }
+            // Examining the answers to earlier examinations could go on for ever.
             facts.retain(|fact| self.counterexamples.contains(fact));
             return Ok(self.examine_facts(&facts, Look::Quick).await?
                 || self.probes.probe_deeply(&mut self.model, &mut self.rng).await?);
@@ -60,7 +75,9 @@ impl Sift<'_> {
         }
         self.pins.doubt(&self.model.table.machine, &facts);
         Ok(self.pins.measure(&mut self.model).await?
+            || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
+            || self.pump(&facts, PUMPED_STEPS).await?
             || self.examine_facts(&facts, Look::Deep).await?)
     }
 

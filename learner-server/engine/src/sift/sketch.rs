@@ -62,11 +62,24 @@ impl Sketch<'_> {
 
     pub fn predict(&self, state: usize, test: &Test) -> Ordering {
         match test {
-            Test::Suffixes(left, right) => roughly(self.gain(state, left), self.gain(state, right)),
+            Test::Suffixes(left, right) => self.compare(state, left, right),
             Test::Against(left, fixed) => {
                 roughly(self.gain(state, left), self.follow(self.start(), fixed).gain)
             }
         }
+    }
+
+    /// Steps that pay the same are skipped, or a steep discount would round away what follows them.
+    fn compare(&self, state: usize, mut left: &[Letter], mut right: &[Letter]) -> Ordering {
+        let mut walks = [Walk::from(state); 2];
+        while let ([ours, more_left @ ..], [theirs, more_right @ ..]) = (left, right) {
+            let next = [self.step(walks[0], *ours), self.step(walks[1], *theirs)];
+            if self.scale.classifies || next[0].gain != next[1].gain {
+                break;
+            }
+            (walks, left, right) = (next.map(|walk| Walk::from(walk.state)), more_left, more_right);
+        }
+        roughly(self.follow(walks[0], left).gain, self.follow(walks[1], right).gain)
     }
 
     /// The shortest way from a state to an unusual label, against that way without its first step.

@@ -62,6 +62,11 @@ impl Scale {
         self.sizes[label]
     }
 
+    /// The greatest label of at most this size, or else the least.
+    pub(super) fn label_up_to(&self, size: f64) -> Label {
+        self.sizes.partition_point(|&other| other <= size).saturating_sub(1)
+    }
+
     /// Every label.
     pub fn full_domain(&self) -> Domain {
         Domain { low: 0, high: self.sizes.len() - 1 }
@@ -128,6 +133,24 @@ impl Linear {
     /// The edges that count, term by term.
     pub fn edges(&self) -> impl Iterator<Item = Edge> + Clone {
         self.form.terms.iter().map(|&(edge, _)| edge)
+    }
+
+    /// Roughly what the size of each edge's label counts for.
+    pub(super) fn weights(&self) -> impl Iterator<Item = (Edge, f64)> {
+        self.edges().zip(self.weights.iter().copied())
+    }
+
+    /// Roughly the least and the most that the weighted sizes may add up to.
+    pub(super) fn bounds(&self) -> [f64; 2] {
+        // A total that needs no slack is an integer.
+        let gap = if self.slack == 0.0 { 1.0 } else { 0.0 };
+        let bounds = match self.relation() {
+            Relation::Less => [f64::NEG_INFINITY, -gap],
+            Relation::Equal => [0.0; 2],
+            Relation::Greater => [gap, f64::INFINITY],
+            Relation::NotEqual => [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        bounds.map(|bound| bound - self.offset)
     }
 
     pub(super) fn extreme<'a>(

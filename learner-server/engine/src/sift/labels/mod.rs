@@ -7,7 +7,9 @@ mod domain;
 mod ledger;
 mod linear;
 mod propagate;
+mod relax;
 mod search;
+mod simplex;
 #[cfg(test)]
 mod tests;
 

@@ -15,9 +15,9 @@ pub(in crate::sift) type Core = Vec<usize>;
 
 /// The domains of all edges under some facts and assumptions.
 pub(in crate::sift) struct Propagator<'a> {
-    scale: &'a Scale,
+    pub(super) scale: &'a Scale,
     /// Each with the number of its fact.
-    constraints: Vec<(usize, &'a Linear)>,
+    pub(super) constraints: Vec<(usize, &'a Linear)>,
     watchers: FxHashMap<Edge, Vec<usize>>,
     pub domains: Vec<Domain>,
     trail: Vec<Narrowing>,
@@ -81,6 +81,12 @@ impl<'a> Propagator<'a> {
             self.undo(mark);
         }
         fits
+    }
+
+    /// Whether these labels, each from its edge's domain, satisfy every constraint.
+    pub(super) fn fits(&self, labels: &[Label]) -> bool {
+        let domains: Vec<Domain> = labels.iter().copied().map(Domain::only).collect();
+        self.constraints.iter().all(|(_, linear)| linear.holds(self.scale, &domains))
     }
 
     pub fn mark(&self) -> usize {

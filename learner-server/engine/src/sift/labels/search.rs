@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ::quintic::Label;
 
 use super::propagate::Grounds;
+use super::relax::Suggestion;
 use super::{Core, Propagator};
 use crate::Stop;
 use crate::meter::Meter;
@@ -26,6 +27,9 @@ impl Effort {
     /// What is spent on a machine unless the sweep through covers calls for more.
     pub const FIRST: Self = Self { dead_ends: 300, novelties: usize::MAX };
 }
+
+/// The dead ends after which the relaxation is asked where to look.
+const QUICK_DEAD_ENDS: u64 = 8;
 
 struct Choice {
     edge: Edge,
@@ -60,6 +64,33 @@ impl Propagator<'_> {
         effort: Effort,
         meter: &Meter,
     ) -> Result<Labelling, Stop> {
+        let quick = Effort { dead_ends: effort.dead_ends.min(QUICK_DEAD_ENDS), ..effort };
+        let (labelling, is_settled) = self.backtrack(machine, preferred, quick, meter)?;
+        if is_settled {
+            return Ok(labelling);
+        }
+        let preferred = match self.suggest(machine, preferred, meter)? {
+            // Floats may be wrong, so a greater effort goes on to a search that cannot be.
+            Suggestion::Impossible(core) if effort.dead_ends <= Effort::FIRST.dead_ends => {
+                return Ok(Err(core));
+            }
+            Suggestion::Labels(labels) if effort.novelties == usize::MAX && self.fits(&labels) => {
+                return Ok(Ok(labels));
+            }
+            Suggestion::Labels(labels) => labels,
+            Suggestion::Impossible(_) | Suggestion::None => preferred.to_vec(),
+        };
+        Ok(self.backtrack(machine, &preferred, effort, meter)?.0)
+    }
+
+    /// Also returns whether the search came to its end within the effort.
+    fn backtrack(
+        &mut self,
+        machine: &Machine,
+        preferred: &[Label],
+        effort: Effort,
+        meter: &Meter,
+    ) -> Result<(Labelling, bool), Stop> {
         let mark = self.mark();
         let mut search = Search {
             propagator: self,
@@ -72,8 +103,12 @@ impl Propagator<'_> {
             core: BTreeSet::new(),
         };
         let labelling = search.run(meter);
+        let has_effort_left = search.effort.dead_ends > 0;
         self.undo(mark);
-        labelling
+        labelling.map(|labelling| {
+            let is_settled = labelling.is_ok() || has_effort_left;
+            (labelling, is_settled)
+        })
     }
 }
 

@@ -1,0 +1,121 @@
+//! Looks beyond the words of a conflict, for a wrong edge that no test near it shows.
+//!
+//! Where all labels have one sign, a comparison sees only ratios. The states of a chain or a counter
+//! then differ on nothing but tests that reach its end, and a shortest counterexample stops early.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use ::quintic::{Letter, Word};
+use rand::RngExt;
+
+use super::Sift;
+use super::machine::Edge;
+use super::scrutiny::confirm_cells;
+use super::table::Cell;
+use super::test::Test;
+use crate::{Fact, Stop};
+
+/// How many tests a suspect edge is given at one look.
+const RETESTS: usize = 2;
+/// The most suspect edges that are pumped at one look.
+const PUMPED_EDGES: usize = 4;
+/// The steps of a walk that are tested in one batch.
+const STRIDE: usize = 8;
+
+impl Sift<'_> {
+    /// The guessed edges along the words of some facts, each word's last first.
+    fn suspect_edges(&self, facts: &[Fact]) -> Vec<Edge> {
+        let (machine, mut seen) = (&self.model.table.machine, BTreeSet::new());
+        let runs = facts.iter().flat_map(Fact::words).map(|word| machine.run(word));
+        let edges = runs.flat_map(|run| run.into_iter().rev().skip(1));
+        edges.filter(|&edge| !machine.is_firm(edge) && seen.insert(edge)).collect()
+    }
+
+    /// An edge with one candidate gets no more tests by sifting, so one that has only ever tied may
+    /// lead to a sink. Gives suspect edges the tests that their targets answer strictly.
+    pub(super) async fn retest(&mut self, facts: &[Fact]) -> Result<bool, Stop> {
+        let edges = self.suspect_edges(facts);
+        for _ in 0..RETESTS {
+            let cells: Vec<[Cell; 2]> = edges.iter().filter_map(|&it| self.retest_of(it)).collect();
+            self.model.fill(cells.as_flattened(), Vec::new()).await;
+            let table = &self.model.table;
+            let differ = |[one, other]: &[Cell; 2]| {
+                table.outcome(one.0, one.1) != table.outcome(other.0, other.1)
+            };
+            let found: Vec<Cell> = cells.into_iter().filter(differ).flatten().collect();
+            if !found.is_empty() {
+                confirm_cells(&self.model, found)?;
+                self.model.backstop.reset();
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The cells of an edge and of its target, for a strict test that the edge has not taken.
+    fn retest_of(&mut self, edge: Edge) -> Option<[Cell; 2]> {
+        let table = &self.model.table;
+        let state = table.machine.target(edge)?;
+        let known = (table.state_row(state).iter())
+            .filter(|&&(test, outcome)| outcome.is_ne() && table.outcome(edge, test).is_none())
+            .map(|&(test, _)| &table.tests()[test])
+            .min_by_key(|test| Reverse(test.depth()));
+        let landmark =
+            || self.model.sketch().landmark(state).filter(|it| !table.has_taken(edge, it));
+        let (test, entry) = (known.cloned().or_else(landmark)?, table.machine.entry(state));
+        let test = self.model.table.register(test);
+        Some([(edge, test), (entry, test)])
+    }
+
+    /// Goes round the cycles of suspect edges for so many steps, and then along a random word.
+    /// A counter that the machine takes for a cycle ends somewhere, and a one-letter test shows it.
+    pub(super) async fn pump(&mut self, facts: &[Fact], steps: usize) -> Result<bool, Stop> {
+        let mut edges = self.suspect_edges(facts);
+        let machine = &self.model.table.machine;
+        let mut walks: Vec<(Word, Word)> = Vec::new();
+        edges.retain(|&edge| !self.pumped.contains(&(edge, machine.target(edge), steps)));
+        for edge in edges.into_iter().take(PUMPED_EDGES) {
+            self.pumped.insert((edge, machine.target(edge), steps));
+            let cycle =
+                machine.target(edge).and_then(|to| machine.shortest_way(to, |it| it == edge));
+            walks.extend(
+                cycle.map(|it| (machine.word(edge), it.into_iter().cycle().take(steps).collect())),
+            );
+        }
+        if let Some(word) = facts.iter().flat_map(Fact::words).next() {
+            let onward = (0..steps).map(|_| self.rng.random_range(machine.letters()));
+            walks.push((word.to_vec(), onward.collect()));
+        }
+        for (start, onward) in walks {
+            if self.test_each_step(&[&start[..], &onward].concat(), start.len()).await? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Compares each letter of a word with another, after the word and after the access word of the
+    /// state that it seems to reach. Returns whether an edge was corrected.
+    async fn test_each_step(&mut self, word: &[Letter], first: usize) -> Result<bool, Stop> {
+        let letters = self.model.table.machine.letters().len();
+        for cuts in Vec::from_iter(first..word.len()).chunks(STRIDE).filter(|_| letters > 1) {
+            let machine = &self.model.table.machine;
+            let (mut tests, mut questions) = (Vec::new(), Vec::new());
+            for &cut in cuts {
+                let Some(state) = machine.reach(&word[..cut]) else { return Ok(false) };
+                let other = (usize::from(word[cut]) + self.rng.random_range(1..letters)) % letters;
+                let test = Test::suffixes(vec![word[cut]], vec![other as Letter]);
+                questions.extend([test.after(&word[..cut]), test.after(&machine.access(state))]);
+                tests.push((cut, test));
+            }
+            self.model.oracle.meter.spend((cuts.len() * word.len()) as u64)?;
+            let outcomes = self.model.compare(questions).await;
+            let mut pairs = tests.into_iter().zip(outcomes.chunks(2));
+            if let Some(((cut, test), _)) = pairs.find(|(_, pair)| pair[0] != pair[1]) {
+                return self.reconcile(&word[..cut], &test).await;
+            }
+        }
+        Ok(false)
+    }
+}
