@@ -43,18 +43,19 @@ impl Watch {
             return Ok(());
         }
         self.facts_at_last_look = facts.len();
-        Self::look(oracle, facts)
+        Self::look(oracle, facts, 32)
     }
 
     /// No cover fits answers that contradict each other.
     pub fn on_rejected_cover(oracle: &Oracle, facts: &[Fact], count: usize) -> Result<(), Stop> {
-        if count >= 512 && count.is_power_of_two() { Self::look(oracle, facts) } else { Ok(()) }
+        if count >= 512 && count.is_power_of_two() { Self::look(oracle, facts, 4) } else { Ok(()) }
     }
 
-    fn look(oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
+    /// Takes at most one part in `share` of the work so far, beyond reading the facts.
+    fn look(oracle: &Oracle, facts: &[Fact], share: u64) -> Result<(), Stop> {
         let letters: usize = facts.iter().map(Fact::size).sum();
         let spent = oracle.meter.update(|metrics| metrics.solver_work);
-        look_for_conflict(oracle, 8 * letters as u64 + spent / 4)
+        look_for_conflict(oracle, 8 * letters as u64 + spent / share)
     }
 }
 

@@ -16,11 +16,15 @@ pub(super) struct Habits {
     pub is_sparse: bool,
     /// How often a label has given a wrong hint of a target, or a target of a label.
     pub misled: usize,
+    /// Whether states are also told apart by the labels with which they are entered. That can
+    /// double states that a hypothesis needs only once, so it waits until tests have failed.
+    pub separates_by_labels: bool,
 }
 
 impl Habits {
     pub fn new(equivalence: Equivalence) -> Self {
-        Self { may_presume: equivalence == Equivalence::Teacher, is_sparse: false, misled: 0 }
+        let may_presume = equivalence == Equivalence::Teacher;
+        Self { may_presume, is_sparse: false, misled: 0, separates_by_labels: false }
     }
 
     pub fn presumes_loops(self) -> bool {
@@ -30,7 +34,7 @@ impl Habits {
     /// Most automata pay by the state entered, so an edge's label hints at its target and its
     /// target at its label. The hints are used until they have misled too often.
     pub fn trusts_hints(self, machine: &Machine) -> bool {
-        self.misled < 3 + machine.states().len() / 4
+        self.separates_by_labels || self.misled < 3 + machine.states().len() / 4
     }
 }
 

@@ -35,17 +35,16 @@ impl Closer {
         loop {
             model.update()?;
             self.infer_shallow_tests(model);
-            let known = model.table.machine.states().len();
-            model.table.promote_strangers();
-            confirm_states(model, known)?;
-            model.oracle.allow_states(model.table.machine.states().len())?;
-            model.update()?;
+            promote(model)?;
 
             let domains = pins.known_domains(model);
             let census = Census::new(&model.table.machine, &domains);
             model.habits.is_sparse = census.is_sparse();
             let dismissed = &self.loops.dismissed;
             let mut groups = targets::assign(&mut model.table, &domains, dismissed, model.habits);
+            if model.habits.separates_by_labels {
+                targets::guess_inseparable(&mut model.table, &mut groups);
+            }
             keep_urgent(&mut groups, &model.table.machine, focus, census.is_sparse());
             if groups.is_empty() {
                 return Ok(());
@@ -80,6 +79,23 @@ impl Closer {
                 }
             }
         }
+    }
+}
+
+/// Makes states of the edges that are apart from all.
+fn promote(model: &mut Model) -> Result<(), Stop> {
+    loop {
+        let known = model.table.machine.states().len();
+        if model.habits.separates_by_labels {
+            model.table.separate_by_labels(&model.ledger.firm);
+        }
+        model.table.promote_strangers();
+        if model.table.machine.states().len() == known {
+            return Ok(());
+        }
+        confirm_states(model, known)?;
+        model.oracle.allow_states(model.table.machine.states().len())?;
+        model.update()?;
     }
 }
 

@@ -32,6 +32,20 @@ impl Sift<'_> {
         edges.filter(|&edge| !machine.is_firm(edge) && seen.insert(edge)).collect()
     }
 
+    /// Starts to tell states apart by their labels, if that would correct a suspect edge.
+    pub(super) fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
+        let (machine, firm) = (&self.model.table.machine, &self.model.ledger.firm);
+        let is_wrong = |&edge: &Edge| {
+            machine.target(edge).is_some_and(|to| !firm[edge].overlaps(firm[machine.entry(to)]))
+        };
+        let helps = self.suspect_edges(facts).iter().any(is_wrong);
+        if helps {
+            self.model.habits.separates_by_labels = true;
+            self.model.backstop.reset();
+        }
+        helps
+    }
+
     /// An edge with one candidate gets no more tests by sifting, so one that has only ever tied may
     /// lead to a sink. Gives suspect edges the tests that their targets answer strictly.
     pub(super) async fn retest(&mut self, facts: &[Fact]) -> Result<bool, Stop> {

@@ -65,9 +65,7 @@ impl<'a> Model<'a> {
         self.oracle.meter.spend(machine.edges().len() as u64)?;
         self.oracle.meter.update(|metrics| metrics.variables = machine.edges().len());
         if !self.ledger.update(machine, new_facts) {
-            let facts = self.ledger.facts.iter().enumerate();
-            let firm = facts.filter(|&(number, _)| self.ledger.route(number).is_empty());
-            ensure_satisfiable(self.oracle, &Vec::from_iter(firm.map(|(_, fact)| fact.clone())))?;
+            ensure_satisfiable(self.oracle, &Vec::from_iter(self.ledger.firm_facts().cloned()))?;
             return Err(Stop::Failed("the firm facts conflict, but no set of them does".into()));
         }
         let firm = &self.ledger.firm;

@@ -60,7 +60,10 @@ impl Sift<'_> {
             let covers_rejected = covers.rejected;
             let mut facts = self.suspects(core)?;
             let steps = PUMPED_STEPS * (covers_rejected.ilog2() as usize - 3);
-            if self.retest(&facts).await? || self.pump(&facts, steps).await? {
+            if self.separate_by_labels(&facts)
+                || self.retest(&facts).await?
+                || self.pump(&facts, steps).await?
+            {
                 return Ok(true);
             }
             // Examining the answers to earlier examinations could go on for ever.
@@ -77,6 +80,7 @@ impl Sift<'_> {
         Ok(self.pins.measure(&mut self.model).await?
             || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
+            || self.separate_by_labels(&facts)
             || self.pump(&facts, PUMPED_STEPS).await?
             || self.examine_facts(&facts, Look::Deep).await?)
     }

@@ -16,6 +16,8 @@ const WORD_COUNTS: [usize; 3] = [16, 96, 600];
 /// The most rivals that are looked for before a hypothesis is submitted, and the effort for each.
 const RIVALS: usize = 24;
 const RIVAL_DEAD_ENDS: u64 = 24;
+/// The solver work after which no further rival is looked for.
+const RIVAL_WORK: u64 = 100_000;
 
 /// Tries the labellings in which an anchor has another label. Returns whether it asked.
 pub(super) async fn separate(model: &mut Model<'_>, anchors: &[Edge]) -> Result<bool, Stop> {
@@ -39,8 +41,15 @@ fn question(model: &Model, anchors: &[Edge]) -> Result<Option<(Word, Word)>, Sto
     let mut doubts: Vec<_> =
         doubts.filter(|&(anchor, label)| label != ours.labels[anchor]).collect();
     doubts.sort_by_key(|&(anchor, label)| label.abs_diff(ours.labels[anchor]));
+    let spent = || model.oracle.meter.update(|metrics| metrics.solver_work);
+    let spent_before = spent();
     for (anchor, label) in doubts.into_iter().take(RIVALS) {
-        if !propagator.try_assume(anchor, label) {
+        if spent() - spent_before > RIVAL_WORK {
+            break;
+        }
+        let is_possible = propagator.try_assume(anchor, label);
+        model.oracle.meter.spend(std::mem::take(&mut propagator.work))?;
+        if !is_possible {
             continue;
         }
         let rival = propagator.search(ours.machine, ours.labels, effort, &model.oracle.meter)?;

@@ -6,7 +6,7 @@
 use super::labels::Core;
 use super::model::Model;
 use super::table::Cell;
-use crate::Stop;
+use crate::{Fact, Stop};
 
 /// The covers that may fail before the firm labels are doubted.
 const PATIENCE: usize = 8;
@@ -18,15 +18,17 @@ pub(super) fn confirm_core(model: &Model, core: &Core) -> Result<(), Stop> {
     if !oracle.teachers_err() {
         return Ok(());
     }
-    let mut suspects = core.clone();
-    if backstop.covers.as_ref().is_some_and(|covers| covers.rejected == PATIENCE) {
-        suspects.extend((0..ledger.facts.len()).filter(|&fact| ledger.route(fact).is_empty()));
-    }
-    oracle.confirm(suspects.into_iter().filter_map(|fact| ledger.facts[fact].pair().cloned()))
+    let doubts_firm = backstop.covers.as_ref().is_some_and(|covers| covers.rejected == PATIENCE);
+    let suspects = core.iter().map(|&fact| &ledger.facts[fact]);
+    let suspects = suspects.chain(ledger.firm_facts().take_while(|_| doubts_firm));
+    oracle.confirm(suspects.filter_map(Fact::pair).cloned())
 }
 
-/// New states are believed once the outcomes that set them apart are confirmed.
+/// New states are believed once the outcomes and labels that set them apart are confirmed.
 pub(super) fn confirm_states(model: &Model, first_new: usize) -> Result<(), Stop> {
+    if model.habits.separates_by_labels && model.oracle.teachers_err() {
+        model.oracle.confirm(model.ledger.firm_facts().filter_map(Fact::pair).cloned())?;
+    }
     let table = &model.table;
     let entries = table.machine.states().skip(first_new).map(|state| table.machine.entry(state));
     let row = |edge| table.row(edge).iter().map(move |&(test, _)| (edge, test));

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use ::quintic::Word;
 use rustc_hash::FxHashMap;
 
+use super::labels::Domain;
 use super::machine::{Edge, Machine};
 use super::test::Test;
 
@@ -122,6 +123,21 @@ impl Table {
                 self.candidates[edge].shrink_to_fit();
             }
         }
+    }
+
+    /// Sets each edge apart from the states whose entries are proven to have other labels. Their
+    /// words reach different states of the target, which is in Moore form.
+    pub fn separate_by_labels(&mut self, firm: &[Domain]) {
+        for (edge, candidates) in self.candidates.iter_mut().enumerate() {
+            candidates.retain(|&state| firm[edge].overlaps(firm[self.machine.entry(state)]));
+        }
+    }
+
+    /// Whether some test has different outcomes on two of these states.
+    pub fn can_split(&self, states: &[usize]) -> bool {
+        let mut outcomes = FxHashMap::default();
+        let mut cells = states.iter().flat_map(|&state| self.state_row(state));
+        cells.any(|&(test, outcome)| *outcomes.entry(test).or_insert(outcome) != outcome)
     }
 
     /// Makes a state of each edge that is apart from all states.

@@ -68,6 +68,19 @@ pub(super) fn assign(
     groups
 }
 
+/// Takes out the groups whose states differ in their labels alone, and gives each edge one of them.
+pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups) {
+    let inseparable = Vec::from_iter(groups.extract_if(.., |states, _| !table.can_split(states)));
+    let machine = &mut table.machine;
+    for (states, edges) in inseparable {
+        for edge in edges {
+            let guesses = [machine.target(edge), machine.source(edge).map(|(source, _)| source)];
+            let guess = guesses.into_iter().flatten().find(|guess| states.contains(guess));
+            machine.set_target(edge, guess.or(states.last().copied()));
+        }
+    }
+}
+
 /// The labels with which each state is entered, by edges that can lead nowhere else.
 fn arrival_labels(table: &Table, domains: &[Domain]) -> Vec<Vec<Domain>> {
     let mut arrivals: Vec<_> =

@@ -20,6 +20,10 @@ impl Domain {
         self.low..=self.high
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
     pub fn nearest(self, label: Label) -> Label {
         label.clamp(self.low, self.high)
     }

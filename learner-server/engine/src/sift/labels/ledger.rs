@@ -127,6 +127,11 @@ impl Ledger {
         &self.readings[fact].route
     }
 
+    pub fn firm_facts(&self) -> impl Iterator<Item = &Fact> {
+        let facts = self.facts.iter().zip(&self.readings);
+        facts.filter(|(_, reading)| reading.route.is_empty()).map(|(fact, _)| fact)
+    }
+
     /// Whether a fact holds under all labels in the domains, as far as the machine can read it.
     pub fn holds(&self, fact: usize, domains: &[Domain]) -> bool {
         self.readings[fact].linear.as_ref().is_none_or(|linear| linear.holds(&self.scale, domains))
