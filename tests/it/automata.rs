@@ -140,6 +140,22 @@ fn every_search_finds_a_counterexample_if_there_is_one() {
     }
 }
 
+/// Refining in rounds, or visiting every pair of states, takes quadratic time on these.
+#[test]
+fn long_cycles_are_minimised_and_compared() {
+    let cycle = |length: usize, last| {
+        let state =
+            |at| State::new(if at == length - 1 { last } else { 0 }, vec![(at + 1) % length, at]);
+        let signature = signature(&["0", "1"], Valuation::Sum).unwrap();
+        Automaton::new(signature, 0, (0..length).map(state).collect()).unwrap()
+    };
+    assert_eq!(cycle(50_000, 1).minimise(), cycle(50_000, 1));
+    assert_eq!(cycle(50_000, 0).minimise(), cycle(1, 0));
+    for search in [Search::Shortest, Search::DepthFirst, Search::Random(0)] {
+        assert_eq!(cycle(50_000, 0).counterexample(&cycle(49_999, 0), search), None);
+    }
+}
+
 #[test]
 fn depth_first_search_follows_the_last_letter() {
     let build = |outputs, states| {
