@@ -54,7 +54,7 @@ pub enum Strategy {
 pub struct QuinticOptions {
     /// What a conjecture maximises.
     pub objective: Objective,
-    /// Put no bound on the length of a chain of conjectures.
+    /// Never give up a chain of conjectures for its length.
     pub no_iterative_deepening: bool,
     /// Keep the prefixes of counterexamples out of the table.
     pub no_counterexample_expansion: bool,

@@ -28,7 +28,7 @@ pub(super) struct Chain<'a> {
     top: Link,
     /// The links below it, oldest first.
     below: Vec<Link>,
-    /// M, the most conjectures in a chain.
+    /// M, the most conjectures in a chain during this round.
     depth: usize,
     /// Where each round starts: the counterexamples, and the expansions that rest on no guess.
     base: Table,
@@ -62,9 +62,8 @@ impl Link {
 
 impl<'a> Chain<'a> {
     pub fn new(oracle: &'a Oracle, options: QuinticOptions) -> Self {
-        let depth = if options.no_iterative_deepening { usize::MAX } else { 1 };
-        let (top, below) = (Link::new(Table::new(), None, depth), Vec::new());
-        Self { oracle, options, top, below, depth, base: Table::new(), truncated: false }
+        let (top, below) = (Link::new(Table::new(), None, 1), Vec::new());
+        Self { oracle, options, top, below, depth: 1, base: Table::new(), truncated: false }
     }
 
     /// SymbolicFill: fills the newest table and conjectures its equivalence classes, backtracking
@@ -112,16 +111,10 @@ impl<'a> Chain<'a> {
         request.solve(knowledge)
     }
 
-    /// How many letters of a counterexample may go into the table. While labels are open, a long
+    /// How many letters of a counterexample may be ranked or added. While labels are open, a long
     /// one would add far more guesses than knowledge, so it is let in as the budget grows.
     pub fn reach(&self) -> usize {
-        if self.options.no_counterexample_expansion {
-            0
-        } else if self.top.certain {
-            usize::MAX
-        } else {
-            self.depth.saturating_add(1).saturating_mul(2)
-        }
+        if self.top.certain { usize::MAX } else { self.depth.saturating_add(1).saturating_mul(2) }
     }
 
     /// Keeps the present conjecture, and goes on to a larger table.
@@ -135,12 +128,14 @@ impl<'a> Chain<'a> {
     /// right, so the table must grow: by the counterexamples now, or else by force later.
     pub fn refute(&mut self, grid: &Grid, counterexamples: &[Word]) -> Result<(), Stop> {
         let (mut table, reach) = (self.top.table.clone(), self.reach());
-        for word in counterexamples.iter().map(|word| &word[..word.len().min(reach)]) {
-            table.add_prefixes(word);
-            self.base.add_prefixes(word);
+        if !self.options.no_counterexample_expansion {
+            for word in counterexamples.iter().map(|word| &word[..word.len().min(reach)]) {
+                table.add_prefixes(word);
+                self.base.add_prefixes(word);
+            }
         }
         let truncated = counterexamples.iter().any(|word| word.len() > reach);
-        self.truncated |= truncated && reach > 0;
+        self.truncated |= truncated;
         let guided = table != self.top.table;
         if !guided {
             table.add_prefixes(grid.first_lower_head());
@@ -176,8 +171,12 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Leaves a table that has no conjecture left, and takes back the one that led to it.
+    /// Leaves a table that has no conjecture left, and takes back the one that led to it. Without
+    /// iterative deepening, a spent budget is no reason to.
     fn backtrack(&mut self) -> Result<(), Stop> {
+        if self.top.cut_short && self.options.no_iterative_deepening {
+            return self.carry_on();
+        }
         loop {
             let cut_short = self.top.cut_short;
             if let Some(forced) = self.top.forced.take() {
@@ -204,14 +203,34 @@ impl<'a> Chain<'a> {
         look_for_conflict(self.oracle, CONFLICT_WORK.saturating_mul(self.depth as u64))
     }
 
-    /// Starts a round with a larger budget, free of the last round's exclusions.
-    fn deepen(&mut self) -> Result<(), Stop> {
+    /// What a new round does whether or not it keeps the chain. Returns the budget gained.
+    fn raise_budget(&mut self) -> Result<usize, Stop> {
         self.look_for_conflict()?;
-        self.depth = self.depth.saturating_mul(2);
+        let before = self.depth;
+        self.depth = before.saturating_mul(2);
         // What was left out may have been the only sign of two states that share a label.
         if std::mem::take(&mut self.truncated) {
             self.base.add_shortest_suffix(self.oracle.config.signature.inputs());
         }
+        Ok(self.depth - before)
+    }
+
+    /// Starts a round that keeps the chain. Its newest table gets all that a restart begins with.
+    fn carry_on(&mut self) -> Result<(), Stop> {
+        let gained = self.raise_budget()?;
+        for link in &mut self.below {
+            link.budget += gained;
+            link.forced.iter_mut().for_each(|forced| forced.budget += gained);
+        }
+        let mut table = self.top.table.clone();
+        table.absorb(&self.base);
+        self.top = Link::new(table, self.top.extends.take(), gained);
+        Ok(())
+    }
+
+    /// Starts a round with a larger budget, free of the last round's exclusions.
+    fn deepen(&mut self) -> Result<(), Stop> {
+        self.raise_budget()?;
         // The base changes from round to round. The chains from the empty table do not, and so
         // the true one among them is sure to be reached.
         self.below = vec![Link::new(Table::new(), None, self.depth)];

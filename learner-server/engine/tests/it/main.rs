@@ -9,4 +9,5 @@ mod properties;
 mod sift;
 mod standing;
 mod teacher;
+mod variants;
 mod weigh;
