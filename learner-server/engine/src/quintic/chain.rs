@@ -14,8 +14,8 @@ use crate::{QuinticOptions, Stop};
 /// When the budget cuts a conjecture short, the next one for that table gets this many times less.
 /// A table can have millions of conjectures, and each is still reached once the budget is large.
 const SIBLING_SHARE: usize = 8;
-/// With the budget spent, a table gets this many conjectures while their counterexamples are too
-/// long to be of use. One that fits ends its turn, since the next round can build on it.
+/// With the budget spent, a table gets this many closing solves while their counterexamples are
+/// too long to be of use. One that fits ends its turn, since the next round can build on it.
 const CLOSING_TRIES: usize = 64;
 /// The work that a look for conflicting answers may take, for each unit of the budget.
 const CONFLICT_WORK: u64 = 1_000_000;
@@ -99,12 +99,16 @@ impl<'a> Chain<'a> {
             extends: link.extends.as_ref(),
             excluded: link.tried.clone(),
             must_close: link.budget == 0 && !link.certain,
+            fewest_states: false,
         };
-        // With no budget left for an expansion, only a new hypothesis is of use. One solve looks
-        // for it among all the chains that lead to this table.
+        // With no budget left for an expansion, only a new hypothesis is of use. The closing solve
+        // looks for it among all the chains that lead to this table, in the objective's order.
         if request.must_close {
             link.cut_short = true;
             request.extends = None;
+            // A second try follows a counterexample too long to guide the search. Only small
+            // automata can then be tried in turn, and VE's order does not put them first.
+            request.fewest_states = !link.tried.is_empty();
             request.excluded =
                 knowledge.refutations.conjectures(&knowledge.ranking, &vars).collect();
         }

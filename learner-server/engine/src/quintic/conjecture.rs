@@ -22,8 +22,10 @@ pub(super) struct Request<'a> {
     pub extends: Option<&'a Classes>,
     /// Be none of these.
     pub excluded: Vec<Classes>,
-    /// Leave the table closed and consistent, with few states.
+    /// Leave the table closed and consistent.
     pub must_close: bool,
+    /// With `must_close`, have the fewest states, whatever the objective.
+    pub fewest_states: bool,
 }
 
 impl Request<'_> {
@@ -77,8 +79,10 @@ impl Request<'_> {
                 z3.reserve(formulas.row_pairs())?;
             }
             let ve = || formulas.variable_equivalence(&window);
-            let objectives = if self.must_close {
+            if self.must_close {
                 z3.assert(&(formulas.closedness() & formulas.consistency()));
+            }
+            let objectives = if self.fewest_states {
                 vec![formulas.repeated_states()]
             } else if self.objective == Objective::CcVe {
                 let closed = formulas.closedness();

@@ -1,7 +1,7 @@
 //! Each option of `quintic` changes its own part of the search, and no other.
 
 use quintic::{Automaton, Valuation};
-use quintic_engine::{Fact, Metrics, QuinticOptions, Step, Strategy};
+use quintic_engine::{Fact, Metrics, Objective, QuinticOptions, Step, Strategy};
 
 use crate::cases::{Case, automaton, seeds};
 
@@ -116,6 +116,29 @@ fn without_expansion_a_counterexample_is_still_ranked_prefix_by_prefix() {
 fn without_expansion_any_counterexamples_lead_to_the_target() {
     for seed in seeds(100) {
         let case = Case::random(no_expansion(), 4, seed);
+        case.assert_learned(&mut case.learner());
+    }
+}
+
+#[test]
+fn the_closing_solve_follows_the_objective() {
+    // The label of bbb is 2 or 3, and either closes the table with three states. More of the other
+    // cells hold a 3, while the fewest states alone would settle for the least label.
+    let target = automaton("0 1 2 3", Valuation::Sum, &[(3, [0, 1]), (1, [1, 2]), (2, [2, 0])]);
+    let guess = automaton("0 1 2 3", Valuation::Sum, &[(3, [0, 1]), (1, [1, 2]), (2, [1, 0])]);
+    for objective in [Objective::Ve, Objective::CcVe] {
+        let strategy = Strategy::Quintic(QuinticOptions { objective, ..Default::default() });
+        let steps = steps_while(&Case::new(target.clone(), strategy), |it| it.backtracks == 0);
+        assert_eq!(steps.last(), Some(&Step::Check(guess.clone())), "{objective:?}");
+    }
+}
+
+/// These targets have one letter and random counterexamples.
+#[test]
+fn further_closing_solves_try_small_automata_first() {
+    for seed in [24, 127, 217, 271] {
+        let mut case = Case::random(usual(), 4, seed);
+        case.config.budgets.max_solver_work = 5_000_000;
         case.assert_learned(&mut case.learner());
     }
 }
