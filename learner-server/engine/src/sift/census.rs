@@ -19,16 +19,29 @@ pub(super) struct Habits {
     /// Whether states are also told apart by the labels with which they are entered. That can
     /// double states that a hypothesis needs only once, so it waits until tests have failed.
     pub separates_by_labels: bool,
+    /// Whether a strict answer has borne out an edge that undoes progress.
+    pub goes_back: bool,
 }
 
 impl Habits {
     pub fn new(equivalence: Equivalence) -> Self {
         let may_presume = equivalence == Equivalence::Teacher;
-        Self { may_presume, is_sparse: false, misled: 0, separates_by_labels: false }
+        Self {
+            may_presume,
+            is_sparse: false,
+            misled: 0,
+            separates_by_labels: false,
+            goes_back: false,
+        }
     }
 
     pub fn presumes_loops(self) -> bool {
         self.is_sparse && self.may_presume
+    }
+
+    /// Most tasks keep their progress until they end, so an edge that only ties ends the task.
+    pub fn presumes_progress(self) -> bool {
+        self.presumes_loops() && !self.goes_back
     }
 
     /// Most automata pay by the state entered, so an edge's label hints at its target and its
@@ -90,7 +103,9 @@ pub(super) fn commonest(labels: &[Label]) -> Option<Label> {
 fn totals(labels: impl Iterator<Item = Label>) -> Vec<usize> {
     let mut totals = Vec::new();
     for label in labels {
-        totals.resize(totals.len().max(label + 1), 0);
+        if label >= totals.len() {
+            totals.resize(label + 1, 0);
+        }
         totals[label] += 1;
     }
     totals

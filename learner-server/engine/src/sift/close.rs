@@ -3,6 +3,7 @@
 use ::quintic::{Letter, Word};
 use rand::Rng;
 
+use super::analogy::Analogies;
 use super::balance::Balancer;
 use super::census::Census;
 use super::labels::Domain;
@@ -18,6 +19,7 @@ use crate::Stop;
 #[derive(Default)]
 pub(super) struct Closer {
     loops: Loops,
+    analogies: Analogies,
     balancer: Balancer,
     /// For each state, how many of the table's tests have been tried on it by inference.
     inferred_tests: Vec<usize>,
@@ -40,9 +42,19 @@ impl Closer {
             let domains = pins.known_domains(model);
             let census = Census::new(&model.table.machine, &domains);
             model.habits.is_sparse = census.is_sparse();
+            if model.habits.presumes_progress() {
+                model.habits.goes_back = model.table.shows_a_way_back();
+            }
             let dismissed = &self.loops.dismissed;
-            let mut groups = targets::assign(&mut model.table, &domains, dismissed, model.habits);
-            if model.habits.separates_by_labels {
+            self.analogies.update(&model.table);
+            let mut groups = targets::assign(
+                &mut model.table,
+                &domains,
+                dismissed,
+                &self.analogies,
+                model.habits,
+            );
+            if model.habits.separates_by_labels || !model.table.presumed.is_empty() {
                 targets::guess_inseparable(&mut model.table, &mut groups);
             }
             keep_urgent(&mut groups, &model.table.machine, focus, census.is_sparse());
@@ -94,7 +106,7 @@ fn promote(model: &mut Model) -> Result<(), Stop> {
             return Ok(());
         }
         confirm_states(model, known)?;
-        model.oracle.allow_states(model.table.machine.states().len())?;
+        model.oracle.allow_states(model.table.proven_states())?;
         model.update()?;
     }
 }

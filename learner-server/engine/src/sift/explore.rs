@@ -11,17 +11,21 @@ use rand::RngExt;
 
 use super::Sift;
 use super::machine::Edge;
+use super::model::Model;
+use super::rivals::test_between;
 use super::scrutiny::confirm_cells;
 use super::table::Cell;
 use super::test::Test;
 use crate::{Fact, Stop};
 
-/// How many tests a suspect edge is given at one look.
-const RETESTS: usize = 2;
 /// The most suspect edges that are pumped at one look.
 const PUMPED_EDGES: usize = 4;
 /// The steps of a walk that are tested in one batch.
 const STRIDE: usize = 8;
+/// No state is presumed while this many of the latest have shown no difference.
+const PRESUMED_IN_DOUBT: usize = 3;
+/// This bound lets the table change for a last time.
+const PRESUMED_FOR_EACH_PROVEN: usize = 16;
 
 impl Sift<'_> {
     /// The guessed edges along the words of some facts, each word's last first.
@@ -46,12 +50,44 @@ impl Sift<'_> {
         helps
     }
 
+    /// Takes the deepest suspect that repeats a letter for one more step of a count, and makes it a
+    /// state without proof. Unlike a cover's copy, it has firm labels and edges that may lead anywhere.
+    pub(super) fn presume_state(&mut self, facts: &[Fact]) -> bool {
+        let (table, firm) = (&self.model.table, &self.model.ledger.firm);
+        let machine = &table.machine;
+        let is_in_doubt = |&&(entry, former): &&(Edge, usize)| {
+            let is_apart = machine.target(entry).is_some_and(|it| table.can_split(&[it, former]));
+            !is_apart && firm[entry].overlaps(firm[machine.entry(former)])
+        };
+        if table.presumed.iter().rev().take_while(is_in_doubt).count() >= PRESUMED_IN_DOUBT
+            || table.presumed.len() >= PRESUMED_FOR_EACH_PROVEN * table.proven_states()
+        {
+            return false;
+        }
+        let repeats = |&edge: &Edge| machine.last_letters(edge).is_some_and(|(x, y)| x == y);
+        let suspects = self.suspect_edges(facts).into_iter().filter(repeats);
+        let Some(edge) = suspects.max_by_key(|&edge| (machine.word(edge).len(), Reverse(edge)))
+        else {
+            return false;
+        };
+        self.model.table.presume_stranger(edge);
+        self.model.backstop.reset();
+        true
+    }
+
     /// An edge with one candidate gets no more tests by sifting, so one that has only ever tied may
     /// lead to a sink. Gives suspect edges the tests that their targets answer strictly.
     pub(super) async fn retest(&mut self, facts: &[Fact]) -> Result<bool, Stop> {
         let edges = self.suspect_edges(facts);
-        for _ in 0..RETESTS {
-            let cells: Vec<[Cell; 2]> = edges.iter().filter_map(|&it| self.retest_of(it)).collect();
+        for choose in [known_test, homing_test, known_test] {
+            let mut cells: Vec<[Cell; 2]> = Vec::new();
+            for &edge in &edges {
+                let Some(state) = self.model.table.machine.target(edge) else { continue };
+                if let Some(test) = choose(&self.model, edge, state) {
+                    let test = self.model.table.register(test);
+                    cells.push([(edge, test), (self.model.table.machine.entry(state), test)]);
+                }
+            }
             self.model.fill(cells.as_flattened(), Vec::new()).await;
             let table = &self.model.table;
             let differ = |[one, other]: &[Cell; 2]| {
@@ -65,21 +101,6 @@ impl Sift<'_> {
             }
         }
         Ok(false)
-    }
-
-    /// The cells of an edge and of its target, for a strict test that the edge has not taken.
-    fn retest_of(&mut self, edge: Edge) -> Option<[Cell; 2]> {
-        let table = &self.model.table;
-        let state = table.machine.target(edge)?;
-        let known = (table.state_row(state).iter())
-            .filter(|&&(test, outcome)| outcome.is_ne() && table.outcome(edge, test).is_none())
-            .map(|&(test, _)| &table.tests()[test])
-            .min_by_key(|test| Reverse(test.depth()));
-        let landmark =
-            || self.model.sketch().landmark(state).filter(|it| !table.has_taken(edge, it));
-        let (test, entry) = (known.cloned().or_else(landmark)?, table.machine.entry(state));
-        let test = self.model.table.register(test);
-        Some([(edge, test), (entry, test)])
     }
 
     /// Goes round the cycles of suspect edges for so many steps, and then along a random word.
@@ -132,4 +153,30 @@ impl Sift<'_> {
         }
         Ok(false)
     }
+}
+
+/// The deepest test that a state answers strictly and an edge has not taken, or else its landmark.
+fn known_test(model: &Model, edge: Edge, state: usize) -> Option<Test> {
+    let table = &model.table;
+    let known = (table.state_row(state).iter())
+        .filter(|&&(test, outcome)| outcome.is_ne() && table.outcome(edge, test).is_none())
+        .map(|&(test, _)| &table.tests()[test])
+        .min_by_key(|test| Reverse(test.depth()));
+    known
+        .cloned()
+        .or_else(|| model.sketch().landmark(state).filter(|it| !table.has_taken(edge, it)))
+}
+
+/// The way back to the start, and then the test that best tells the start from the state before.
+/// An edge that has really gone a step further than its target falls a step short.
+fn homing_test(model: &Model, _: Edge, state: usize) -> Option<Test> {
+    let (table, machine) = (&model.table, &model.table.machine);
+    let way = machine.shortest_way(state, |edge| machine.target(edge) == Some(0))?;
+    let (last, _) =
+        machine.source(machine.run(&[machine.access(state), way.clone()].concat()).pop()?)?;
+    let parts = |&&(test, outcome): &&(usize, _)| {
+        table.outcome(machine.entry(last), test).is_some_and(|theirs| theirs != outcome)
+    };
+    let known = table.state_row(0).iter().find(parts).map(|&(test, _)| table.tests()[test].clone());
+    Some(known.or_else(|| test_between(model.sketch(), [0, last]))?.delayed(&way))
 }

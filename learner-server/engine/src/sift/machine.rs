@@ -61,6 +61,12 @@ impl Machine {
         Some((index / self.inputs, (index % self.inputs) as Letter))
     }
 
+    /// The letter that first reached an edge's source, and the edge's own.
+    pub fn last_letters(&self, edge: Edge) -> Option<(Letter, Letter)> {
+        let (state, letter) = self.source(edge)?;
+        Some((self.source(self.entry(state))?.1, letter))
+    }
+
     pub fn target(&self, edge: Edge) -> Option<usize> {
         self.targets[edge]
     }
@@ -71,6 +77,17 @@ impl Machine {
 
     pub fn is_loop(&self, edge: Edge) -> bool {
         self.source(edge).is_some_and(|(state, _)| self.targets[edge] == Some(state))
+    }
+
+    /// The states that the access word of an edge's source passes through, latest first.
+    pub fn states_before(&self, edge: Edge) -> impl Iterator<Item = usize> {
+        let parent = |edge| self.source(edge).map(|(state, _)| state);
+        std::iter::successors(parent(edge), move |&state| parent(self.entry(state))).skip(1)
+    }
+
+    /// Whether an edge leads to a state that came before its source.
+    pub fn goes_back(&self, edge: Edge) -> bool {
+        self.states_before(edge).any(|state| self.targets[edge] == Some(state))
     }
 
     pub fn is_sink(&self, state: usize) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! `docs/sift.md` explains the design and why it ends.
 
+mod analogy;
 mod balance;
 mod census;
 mod close;
@@ -35,6 +36,7 @@ use self::machine::Edge;
 use self::model::Model;
 use self::pin::Pins;
 use self::probe::Probes;
+use self::rivals::Rivals;
 use crate::conflict::Watch;
 use crate::oracle::{Oracle, Verdict};
 use crate::{Fact, Stop, equivalence};
@@ -45,6 +47,7 @@ struct Sift<'a> {
     closer: Closer,
     pins: Pins,
     probes: Probes,
+    rivals: Rivals,
     watch: Watch,
     rng: Xoshiro256PlusPlus,
     counterexamples: FxHashSet<Fact>,
@@ -58,6 +61,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         closer: Closer::default(),
         pins: Pins::default(),
         probes: Probes::new(oracle.config.signature.inputs().size()),
+        rivals: Rivals::default(),
         watch: Watch::default(),
         rng: Xoshiro256PlusPlus::seed_from_u64(oracle.config.seed),
         counterexamples: FxHashSet::default(),
@@ -78,10 +82,11 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         let has_learned_more = sift.pins.measure(&mut sift.model).await?
             || sift.probes.probe(&mut sift.model).await
             || sift.separate_copies().await?
-            || rivals::separate(&mut sift.model, &sift.pins.anchors).await?;
+            || sift.rivals.separate(&mut sift.model, &sift.pins.anchors).await?;
         if has_learned_more {
             continue;
         }
+        sift.rivals = Rivals::default();
         let hypothesis = sift.model.hypothesis()?;
         let Verdict::Refuted(fact) = equivalence::check(oracle, &hypothesis).await? else {
             return Ok(hypothesis);

@@ -129,6 +129,12 @@ impl Probes {
                     && !model.table.machine.is_firm(edge)
                     && self.confirmed.get(&edge) != Some(state)
             });
+            if model.habits.presumes_progress() {
+                // Of the edges that seem to undo progress, one stands for all.
+                let goes_back = |edge| model.table.machine.goes_back(edge);
+                let first = edges.iter().copied().find(|&edge| goes_back(edge));
+                edges.retain(|&edge| !goes_back(edge) || Some(edge) == first);
+            }
         }
         crowds.sort_by_key(|(_, edges)| Reverse(edges.len()));
         crowds

@@ -63,6 +63,7 @@ impl Sift<'_> {
             if self.separate_by_labels(&facts)
                 || self.retest(&facts).await?
                 || self.pump(&facts, steps).await?
+                || self.presume_state(&facts)
             {
                 return Ok(true);
             }
@@ -81,7 +82,6 @@ impl Sift<'_> {
             || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
             || self.separate_by_labels(&facts)
-            || self.pump(&facts, PUMPED_STEPS).await?
             || self.examine_facts(&facts, Look::Deep).await?)
     }
 

@@ -19,15 +19,32 @@ const RIVAL_DEAD_ENDS: u64 = 24;
 /// The solver work after which no further rival is looked for.
 const RIVAL_WORK: u64 = 100_000;
 
-/// Tries the labellings in which an anchor has another label. Returns whether it asked.
-pub(super) async fn separate(model: &mut Model<'_>, anchors: &[Edge]) -> Result<bool, Stop> {
-    // When comparisons reveal nothing more, looking for one after every refutation is waste.
-    if model.backstop.refutations > 4 && !model.backstop.refutations.is_power_of_two() {
-        return Ok(false);
+/// With dozens of outputs, rivals differ too little for comparisons to settle them one by one.
+const MOST_QUESTIONS: usize = 12;
+
+/// The questions asked since the last hypothesis.
+#[derive(Default)]
+pub(super) struct Rivals {
+    asked: usize,
+}
+
+impl Rivals {
+    /// Tries the labellings in which an anchor has another label. Returns whether it asked.
+    pub async fn separate(
+        &mut self,
+        model: &mut Model<'_>,
+        anchors: &[Edge],
+    ) -> Result<bool, Stop> {
+        // When comparisons reveal nothing more, looking for one after every refutation is waste.
+        let refutations = model.backstop.refutations;
+        if self.asked >= MOST_QUESTIONS || (refutations > 4 && !refutations.is_power_of_two()) {
+            return Ok(false);
+        }
+        let Some(question) = question(model, anchors)? else { return Ok(false) };
+        self.asked += 1;
+        model.oracle.compare_all(vec![question]).await;
+        model.update()
     }
-    let Some(question) = question(model, anchors)? else { return Ok(false) };
-    model.oracle.compare_all(vec![question]).await;
-    model.update()
 }
 
 fn question(model: &Model, anchors: &[Edge]) -> Result<Option<(Word, Word)>, Stop> {
@@ -77,11 +94,16 @@ pub(super) fn test_of_a_copy(model: &Model) -> Option<(Word, Test)> {
     let covers = model.backstop.covers.as_ref()?;
     let sketch = Sketch { machine: model.machine(), ..model.sketch() };
     sketch.machine.copies().find_map(|copy| {
-        let sides = [copy, covers.original(copy)].map(|state| (sketch, Walk::from(state)));
-        let (left, right) = disagreement(sides, &[Word::new()])?;
-        let is_test = !model.scale.classifies || !(left.is_empty() || right.is_empty());
-        is_test.then(|| (sketch.machine.access(copy), Test::suffixes(left, right)))
+        let test = test_between(sketch, [copy, covers.original(copy)])?;
+        Some((sketch.machine.access(copy), test))
     })
+}
+
+/// A short test on which two states differ, by the sketch.
+pub(super) fn test_between(sketch: Sketch, states: [usize; 2]) -> Option<Test> {
+    let (left, right) = disagreement(states.map(|it| (sketch, Walk::from(it))), &[Word::new()])?;
+    let is_test = !sketch.scale.classifies || !(left.is_empty() || right.is_empty());
+    is_test.then(|| Test::suffixes(left, right))
 }
 
 /// Two short words, each a stem and some letters, that the two sides put in different orders.

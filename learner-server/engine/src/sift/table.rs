@@ -18,7 +18,8 @@ pub(super) type Cell = (Edge, TestId);
 ///
 /// Two rows are *apart* if some test has different outcomes in them, which proves that their words
 /// reach different states. An edge's candidates are the states from which it is not apart. An edge
-/// with none is a new state, so the states are apart pairwise and never outnumber the target's.
+/// with none is a new state. So, but for those presumed, the states are apart pairwise and never
+/// outnumber the target's.
 pub(super) struct Table {
     pub machine: Machine,
     tests: Vec<Test>,
@@ -29,6 +30,8 @@ pub(super) struct Table {
     columns: Vec<Vec<(Edge, Ordering)>>,
     /// Sorted. Unused for firm edges.
     candidates: Vec<Vec<usize>>,
+    /// The entries of the states that were made on suspicion, each with the target that it had.
+    pub presumed: Vec<(Edge, usize)>,
 }
 
 impl Table {
@@ -42,6 +45,7 @@ impl Table {
             rows: vec![Vec::new(); edges],
             columns: Vec::new(),
             candidates: vec![vec![0]; edges],
+            presumed: Vec::new(),
         }
     }
 
@@ -133,6 +137,26 @@ impl Table {
         }
     }
 
+    /// Takes an edge to be apart from all states, without proof.
+    pub fn presume_stranger(&mut self, edge: Edge) {
+        self.candidates[edge].clear();
+        self.presumed.extend(self.machine.target(edge).map(|former| (edge, former)));
+    }
+
+    /// The target has at least this many states.
+    pub fn proven_states(&self) -> usize {
+        self.machine.states().len() - self.presumed.len()
+    }
+
+    /// Whether an edge with a strict outcome leads back to a state that came before its source.
+    pub fn shows_a_way_back(&self) -> bool {
+        self.guessed_edges().any(|edge| {
+            !self.is_featureless(edge)
+                && self.machine.goes_back(edge)
+                && self.machine.target(edge).is_some_and(|state| self.may_reach(edge, state))
+        })
+    }
+
     /// Whether some test has different outcomes on two of these states.
     pub fn can_split(&self, states: &[usize]) -> bool {
         let mut outcomes = FxHashMap::default();
@@ -147,9 +171,15 @@ impl Table {
                 continue;
             }
             let state = self.machine.add_state(entry);
-            for (edge, row) in self.rows.iter().enumerate() {
-                if !self.machine.is_firm(edge) && !are_apart(row, &self.rows[entry]) {
-                    self.candidates[edge].push(state);
+            let mut is_apart = vec![false; self.rows.len()];
+            for &(test, outcome) in &self.rows[entry] {
+                for &(edge, theirs) in &self.columns[test] {
+                    is_apart[edge] |= theirs != outcome;
+                }
+            }
+            for (edge, candidates) in self.candidates.iter_mut().enumerate() {
+                if !is_apart[edge] && !self.machine.is_firm(edge) {
+                    candidates.push(state);
                 }
             }
             self.rows.resize(self.machine.edges().len(), Vec::new());
@@ -160,8 +190,4 @@ impl Table {
 
 fn find(row: &[(TestId, Ordering)], test: TestId) -> Option<Ordering> {
     row.binary_search_by_key(&test, |&(test, _)| test).ok().map(|place| row[place].1)
-}
-
-fn are_apart(one: &[(TestId, Ordering)], other: &[(TestId, Ordering)]) -> bool {
-    one.iter().any(|&(test, outcome)| find(other, test).is_some_and(|theirs| theirs != outcome))
 }

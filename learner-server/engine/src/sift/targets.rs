@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use ::quintic::Letter;
 use rustc_hash::FxHashMap;
 
+use super::analogy::Analogies;
 use super::census::Habits;
 use super::labels::Domain;
 use super::machine::Edge;
@@ -27,24 +28,40 @@ pub(super) fn assign(
     table: &mut Table,
     domains: &[Domain],
     dismissed: &Dismissed,
+    analogies: &Analogies,
     habits: Habits,
 ) -> Groups {
     let (machine, presumes) = (&table.machine, habits.presumes_loops());
     let arrivals = arrival_labels(table, domains);
     let is_idle: Vec<bool> =
         machine.letters().map(|letter| presumes && is_idle(table, letter)).collect();
+    let is_featureless: Vec<bool> =
+        machine.states().map(|state| table.is_featureless(machine.entry(state))).collect();
     // No test has found anything to gain from a dead state, as in a sink.
-    let is_dead = |state| presumes && state > 0 && table.is_featureless(machine.entry(state));
-    let is_dead: Vec<bool> = machine.states().map(is_dead).collect();
+    let is_dead = |state: usize| presumes && state > 0 && is_featureless[state];
 
     let (mut groups, mut targets, mut likely) = (Groups::new(), Vec::new(), Vec::new());
     for edge in table.guessed_edges() {
+        if let &[only] = table.candidates(edge) {
+            if machine.target(edge) != Some(only) {
+                targets.push((edge, Some(only)));
+            }
+            continue;
+        }
         likely.clear();
         likely.extend(table.candidates(edge));
         if let Some((source, letter)) = machine.source(edge)
-            && (is_dead[source] || is_idle[usize::from(letter)])
+            && (is_dead(source) || is_idle[usize::from(letter)])
         {
             prefer(&mut likely, |state| state == source);
+        }
+        if habits.presumes_progress()
+            && !table.row(edge).is_empty()
+            && table.is_featureless(edge)
+            && likely.iter().any(|&state| is_featureless[state])
+        {
+            let earlier: Vec<usize> = machine.states_before(edge).collect();
+            prefer(&mut likely, |state| is_featureless[state] || !earlier.contains(&state));
         }
         if let Some(dismissed) = dismissed.get(&edge) {
             prefer(&mut likely, |state| !dismissed.contains(&state));
@@ -53,6 +70,11 @@ pub(super) fn assign(
             prefer(&mut likely, |state| {
                 arrivals[state].iter().any(|domain| domain.labels().contains(&label))
             });
+        }
+        if habits.may_presume
+            && let Some(guess) = analogies.guess(table, edge, &likely)
+        {
+            likely = vec![guess];
         }
         if let [target] = likely[..] {
             targets.push((edge, Some(target)));
@@ -68,13 +90,17 @@ pub(super) fn assign(
     groups
 }
 
-/// Takes out the groups whose states differ in their labels alone, and gives each edge one of them.
+/// Takes out the groups whose states no test tells apart, and gives each edge one of them.
 pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups) {
     let inseparable = Vec::from_iter(groups.extract_if(.., |states, _| !table.can_split(states)));
     let machine = &mut table.machine;
     for (states, edges) in inseparable {
         for edge in edges {
-            let guesses = [machine.target(edge), machine.source(edge).map(|(source, _)| source)];
+            // They are mostly the steps of a count, which another letter takes back.
+            let source = machine.source(edge).map(|(source, _)| source);
+            let turns = machine.last_letters(edge).is_some_and(|(one, next)| one != next);
+            let before = machine.states_before(edge).next().filter(|_| turns);
+            let guesses = [before, machine.target(edge), source];
             let guess = guesses.into_iter().flatten().find(|guess| states.contains(guess));
             machine.set_target(edge, guess.or(states.last().copied()));
         }

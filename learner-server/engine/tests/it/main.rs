@@ -3,6 +3,7 @@
 mod algorithm_one;
 mod audit;
 mod cases;
+mod families;
 mod lies;
 mod long_counterexamples;
 mod properties;

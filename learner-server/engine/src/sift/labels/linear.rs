@@ -191,6 +191,7 @@ impl Extreme<'_> {
     }
 
     /// The order with one term's label changed.
+    #[inline]
     pub fn order_with(&self, term: usize, label: Label) -> Ordering {
         let sizes = &self.scale.sizes;
         let change = self.linear.weights[term] * (sizes[label] - sizes[self.label(term)]);
@@ -200,8 +201,9 @@ impl Extreme<'_> {
         )
     }
 
+    #[inline]
     fn decide(&self, estimate: f64, label: impl Fn(usize) -> Label) -> Ordering {
-        let Linear { form, slack, .. } = self.linear;
+        let slack = &self.linear.slack;
         if estimate > *slack {
             return Ordering::Greater;
         }
@@ -211,6 +213,12 @@ impl Extreme<'_> {
         if *slack == 0.0 {
             return Ordering::Equal;
         }
+        self.decide_exactly(label)
+    }
+
+    #[cold]
+    fn decide_exactly(&self, label: impl Fn(usize) -> Label) -> Ordering {
+        let form = &self.linear.form;
         let mut balance = form.start.clone();
         for (term, (_, coefficient)) in form.terms.iter().enumerate() {
             self.scale.arithmetic.add(&mut balance, coefficient, label(term));

@@ -13,6 +13,9 @@ use crate::solver::Relation;
 /// The numbers of some facts that no labelling was found to fit together.
 pub(in crate::sift) type Core = Vec<usize>;
 
+/// Under an assumption, a domain that sheds less than one label in this many wakes no constraint.
+const SLIGHT: usize = 8;
+
 /// The domains of all edges under some facts and assumptions.
 pub(in crate::sift) struct Propagator<'a> {
     pub(super) scale: &'a Scale,
@@ -60,7 +63,7 @@ impl<'a> Propagator<'a> {
                     propagator.watchers.entry(edge).or_default().push(index);
                 }
             }
-            if let Err(conflict) = propagator.propagate([index].into()) {
+            if let Err(conflict) = propagator.propagate([index].into(), false) {
                 return Err(propagator.blame(&conflict).facts.into_iter().collect());
             }
         }
@@ -70,7 +73,7 @@ impl<'a> Propagator<'a> {
     /// Pins an edge to a label from its domain. After a conflict, [`Self::undo`] must follow.
     pub fn assume(&mut self, edge: Edge, label: Label) -> Result<(), Conflict> {
         self.narrow(edge, Domain::only(label), None);
-        self.propagate(self.watchers.get(&edge).into_iter().flatten().copied().collect())
+        self.propagate(self.watchers.get(&edge).into_iter().flatten().copied().collect(), true)
     }
 
     /// Pins an edge to a label if bounds allow it, and otherwise changes nothing.
@@ -104,7 +107,8 @@ impl<'a> Propagator<'a> {
         self.trail.push(Narrowing { edge, before, cause });
     }
 
-    fn propagate(&mut self, mut queue: VecDeque<usize>) -> Result<(), Conflict> {
+    fn propagate(&mut self, mut queue: VecDeque<usize>, is_assumed: bool) -> Result<(), Conflict> {
+        let width = |domain: Domain| domain.high - domain.low;
         queue.iter().for_each(|&index| self.queued[index] = true);
         while let Some(index) = queue.pop_front() {
             self.queued[index] = false;
@@ -113,7 +117,13 @@ impl<'a> Propagator<'a> {
                 return Err(Conflict(index));
             };
             for (edge, domain) in narrowed {
+                // Wide domains can take turns to shed one label each, hundreds of times over.
+                let is_slight =
+                    SLIGHT * (width(self.domains[edge]) - width(domain)) < width(domain);
                 self.narrow(edge, domain, Some(index));
+                if is_slight && is_assumed {
+                    continue;
+                }
                 let watchers = self.watchers[&edge].iter();
                 queue.extend(
                     watchers.filter(|&&other| !std::mem::replace(&mut self.queued[other], true)),

@@ -144,8 +144,15 @@ impl<'p, 'a> Relaxation<'p, 'a> {
             Feasibility::Unknown => self.dead_ends_left = 0,
         }
         let between = |variable| Some((variable, self.neighbours(variable)));
-        let mut variables = (0..self.open.len()).filter_map(between);
-        let Some((variable, labels)) = variables.find(|(_, labels)| labels.pinned().is_none())
+        let variables = (0..self.open.len()).filter_map(between);
+        let size = |label| self.propagator.scale.size(label);
+        let distance = |&(variable, labels): &(usize, Domain)| {
+            let value = self.simplex.point[variable];
+            (value - size(labels.low)).min(size(labels.high) - value)
+        };
+        let undecided = variables.filter(|(_, labels)| labels.pinned().is_none());
+        let Some((variable, labels)) =
+            undecided.max_by(|one, other| distance(one).total_cmp(&distance(other)))
         else {
             return Ok(true);
         };

@@ -106,3 +106,44 @@ impl Simplex {
         self.nonbasic[column] = (row, along);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    const VARIABLES: usize = 6;
+
+    /// Bounds on the variables, and twenty narrow ones on sums, which a hidden point satisfies.
+    fn feasible_rows(rng: &mut Xoshiro256PlusPlus) -> Vec<Row> {
+        let hidden: Vec<f64> = (0..VARIABLES).map(|_| rng.random_range(0.0..50.0)).collect();
+        let bounds = (0..VARIABLES).map(|it| Row { terms: vec![(it, 1.0)], low: 0.0, high: 50.0 });
+        let sums = (0..20).map(|_| {
+            let terms =
+                (0..VARIABLES).map(|it| (it, f64::from(rng.random_range(-2..=2)))).collect();
+            let row = Row { terms, low: 0.0, high: 0.0 };
+            let total = row.total(&hidden);
+            Row { low: total - rng.random_range(0.0..1.0), high: total + 0.5, ..row }
+        });
+        bounds.chain(sums).collect()
+    }
+
+    #[test]
+    fn a_point_is_found_until_a_row_contradicts_another() {
+        let (rng, meter) = (&mut Xoshiro256PlusPlus::seed_from_u64(1), Meter::new(u64::MAX));
+        for _ in 0..100 {
+            let mut simplex = Simplex::new(feasible_rows(rng), vec![0.0; VARIABLES]);
+            assert!(matches!(simplex.solve(&meter), Ok(Feasibility::Feasible)));
+            assert!(simplex.rows.iter().all(|row| row.shortfall(&simplex.point).abs() < 1e-6));
+
+            let (added, Row { terms, high, .. }) = (simplex.rows.len(), &simplex.rows[VARIABLES]);
+            simplex.rows.push(Row { terms: terms.clone(), low: high + 1.0, high: f64::INFINITY });
+            let Ok(Feasibility::Infeasible(blamed)) = simplex.solve(&meter) else {
+                panic!("two rows exclude each other");
+            };
+            assert!(blamed.contains(&added), "{blamed:?}");
+        }
+    }
+}
