@@ -23,7 +23,7 @@ const PUMPED_EDGES: usize = 4;
 /// The steps of a walk that are tested in one batch.
 const STRIDE: usize = 8;
 /// No state is presumed while this many of the latest have shown no difference.
-const PRESUMED_IN_DOUBT: usize = 3;
+const PRESUMED_IN_DOUBT: usize = 8;
 /// This bound lets the table change for a last time.
 const PRESUMED_FOR_EACH_PROVEN: usize = 16;
 

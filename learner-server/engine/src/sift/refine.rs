@@ -60,8 +60,11 @@ impl Sift<'_> {
             let covers_rejected = covers.rejected;
             let mut facts = self.suspects(core)?;
             let steps = PUMPED_STEPS * (covers_rejected.ilog2() as usize - 3);
+            // Pumping is dear, and has already failed where a state was presumed.
+            let is_counting = !self.model.table.presumed.is_empty();
             if self.separate_by_labels(&facts)
                 || self.retest(&facts).await?
+                || (is_counting && self.presume_state(&facts))
                 || self.pump(&facts, steps).await?
                 || self.presume_state(&facts)
             {
