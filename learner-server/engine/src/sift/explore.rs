@@ -23,7 +23,7 @@ const PUMPED_EDGES: usize = 4;
 /// The steps of a walk that are tested in one batch.
 const STRIDE: usize = 8;
 /// No state is presumed while this many of the latest have shown no difference.
-const PRESUMED_IN_DOUBT: usize = 8;
+const PRESUMED_IN_DOUBT: usize = 4;
 /// This bound lets the table change for a last time.
 const PRESUMED_FOR_EACH_PROVEN: usize = 16;
 
@@ -53,11 +53,11 @@ impl Sift<'_> {
     /// Takes the deepest suspect that repeats a letter for one more step of a count, and makes it a
     /// state without proof. Unlike a cover's copy, it has firm labels and edges that may lead anywhere.
     pub(super) fn presume_state(&mut self, facts: &[Fact]) -> bool {
-        let (table, firm) = (&self.model.table, &self.model.ledger.firm);
+        let Model { table, beliefs, .. } = &self.model;
         let machine = &table.machine;
         let is_in_doubt = |&&(entry, former): &&(Edge, usize)| {
             let is_apart = machine.target(entry).is_some_and(|it| table.can_split(&[it, former]));
-            !is_apart && firm[entry].overlaps(firm[machine.entry(former)])
+            !is_apart && beliefs[entry] == beliefs[machine.entry(former)]
         };
         if table.presumed.iter().rev().take_while(is_in_doubt).count() >= PRESUMED_IN_DOUBT
             || table.presumed.len() >= PRESUMED_FOR_EACH_PROVEN * table.proven_states()
