@@ -66,6 +66,9 @@ impl Sift<'_> {
         }
         let repeats = |&edge: &Edge| machine.last_letters(edge).is_some_and(|(x, y)| x == y);
         let suspects = self.suspect_edges(facts).into_iter().filter(repeats);
+        // Sinks that look alike are the covers' to tell apart.
+        let suspects =
+            suspects.filter(|&edge| !machine.target(edge).is_some_and(|it| machine.is_sink(it)));
         let Some(edge) = suspects.max_by_key(|&edge| (machine.word(edge).len(), Reverse(edge)))
         else {
             return false;
