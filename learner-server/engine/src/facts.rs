@@ -109,9 +109,11 @@ impl Facts {
             let fact = self.get(id);
             (self.time(id), fact.pair().is_some(), fact.size(), fact)
         };
-        let unseen = (0..self.entries.len()).filter(|&id| !self.entries[id].is_seen);
+        // Unseen facts are mostly the newest few.
+        let unseen = (0..self.entries.len()).rev().filter(|&id| !self.entries[id].is_seen);
+        let unseen = Vec::from_iter(unseen.take(self.entries.len() - self.seen.len()));
         let mut best = None;
-        for id in unseen.filter(|&id| self.time(id).is_some()) {
+        for id in unseen.into_iter().rev().filter(|&id| self.time(id).is_some()) {
             if best.is_some_and(|best| self.time(id) > self.time(best)) {
                 break;
             }

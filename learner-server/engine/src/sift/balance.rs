@@ -117,6 +117,7 @@ fn missing_cells(table: &Table, states: &[usize], test: TestId) -> Vec<Cell> {
 /// The test that tells the most pairs of these states apart, and how many.
 fn best_known_test(table: &Table, states: &[usize]) -> Result<(TestId, usize), Stop> {
     let mut splits: FxHashMap<TestId, Split> = FxHashMap::default();
+    splits.reserve(states.len() + 16);
     for &(test, outcome) in states.iter().flat_map(|&state| table.state_row(state)) {
         splits.entry(test).or_default().add(outcome);
     }

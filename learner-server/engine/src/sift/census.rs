@@ -1,7 +1,6 @@
 //! How common each label is so far. Only the choice of questions rests on it.
 
 use ::quintic::{Label, Letter};
-use rustc_hash::FxHashMap;
 
 use super::labels::Domain;
 use super::machine::Machine;
@@ -54,20 +53,22 @@ impl Habits {
 /// How often each label has been pinned on a transition, in all and on each letter.
 pub(super) struct Census {
     totals: Vec<usize>,
-    by_letter: Vec<FxHashMap<Label, usize>>,
+    by_letter: Vec<Vec<usize>>,
     pub pinned: usize,
 }
 
 impl Census {
     pub fn new(machine: &Machine, domains: &[Domain]) -> Self {
-        let mut by_letter = vec![FxHashMap::default(); machine.letters().len()];
-        let pinned = machine
-            .edges()
-            .filter_map(|edge| Some((machine.source(edge)?.1, domains[edge].pinned()?)));
-        let totals = totals(pinned.map(|(letter, label)| {
-            *by_letter[usize::from(letter)].entry(label).or_default() += 1;
-            label
-        }));
+        let on_letter = |letter| {
+            totals(
+                machine.states().filter_map(|state| domains[machine.edge(state, letter)].pinned()),
+            )
+        };
+        let by_letter: Vec<Vec<usize>> = machine.letters().map(on_letter).collect();
+        let mut totals = vec![0; by_letter.iter().map(Vec::len).max().unwrap_or(0)];
+        for counts in &by_letter {
+            totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        }
         Self { pinned: totals.iter().sum(), totals, by_letter }
     }
 
@@ -76,12 +77,12 @@ impl Census {
     }
 
     pub fn on_letter(&self, letter: Letter, label: Label) -> usize {
-        self.by_letter[usize::from(letter)].get(&label).copied().unwrap_or(0)
+        self.by_letter[usize::from(letter)].get(label).copied().unwrap_or(0)
     }
 
     /// Whether most edges have this label, and those of the letter do not speak against it.
     pub fn is_usual(&self, letter: Letter, label: Label) -> bool {
-        let on_letter: usize = self.by_letter[usize::from(letter)].values().sum();
+        let on_letter: usize = self.by_letter[usize::from(letter)].iter().sum();
         2 * self.total(label) > self.pinned && 2 * self.on_letter(letter, label) + 1 >= on_letter
     }
 

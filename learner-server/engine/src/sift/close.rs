@@ -16,6 +16,9 @@ use super::scrutiny::confirm_states;
 use super::targets::{self, Groups};
 use crate::Stop;
 
+/// Edges are sifted to the end by themselves if the machine has this many for each of them.
+const EDGES_FOR_EACH_WAITING: usize = 32;
+
 #[derive(Default)]
 pub(super) struct Closer {
     loops: Loops,
@@ -54,9 +57,7 @@ impl Closer {
                 &self.analogies,
                 model.habits,
             );
-            if model.habits.separates_by_labels || !model.table.presumed.is_empty() {
-                targets::guess_inseparable(&mut model.table, &mut groups);
-            }
+            targets::guess_inseparable(&mut model.table, &mut groups, model.habits);
             keep_urgent(&mut groups, &model.table.machine, focus, census.is_sparse());
             if groups.is_empty() {
                 return Ok(());
@@ -65,12 +66,34 @@ impl Closer {
                 continue;
             }
             let label_questions = measure_first(&mut groups, model, &domains, &census);
-            let mut cells = Vec::new();
-            for (states, edges) in groups {
-                cells.extend(self.balancer.cells_to_split(model, &states, &edges, rng)?);
+            let waiting: usize = groups.values().map(Vec::len).sum();
+            let is_local = label_questions.is_empty()
+                && !census.is_sparse()
+                && waiting * EDGES_FOR_EACH_WAITING < model.table.machine.edges().len();
+            self.split(model, &groups, label_questions, rng).await?;
+            // A look at every edge of a large machine costs more than a few edges' next tests do.
+            while is_local && !groups.is_empty() {
+                groups = targets::regroup(&model.table, groups);
+                targets::guess_inseparable(&mut model.table, &mut groups, model.habits);
+                self.split(model, &groups, Vec::new(), rng).await?;
             }
-            model.fill(&cells, label_questions).await;
         }
+    }
+
+    /// Gives each group a test, in one batch with some other questions.
+    async fn split(
+        &mut self,
+        model: &mut Model<'_>,
+        groups: &Groups,
+        others: Vec<(Word, Word)>,
+        rng: &mut impl Rng,
+    ) -> Result<(), Stop> {
+        let mut cells = Vec::new();
+        for (states, edges) in groups {
+            cells.extend(self.balancer.cells_to_split(model, states, edges, rng)?);
+        }
+        model.fill(&cells, others).await;
+        Ok(())
     }
 
     /// Once a state's own labels are firm, it takes every one-letter test without a question.

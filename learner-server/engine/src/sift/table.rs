@@ -132,8 +132,12 @@ impl Table {
     /// Sets each edge apart from the states whose entries are proven to have other labels. Their
     /// words reach different states of the target, which is in Moore form.
     pub fn separate_by_labels(&mut self, firm: &[Domain]) {
-        for (edge, candidates) in self.candidates.iter_mut().enumerate() {
-            candidates.retain(|&state| firm[edge].overlaps(firm[self.machine.entry(state)]));
+        let entered = Vec::from_iter(self.machine.states().map(|it| firm[self.machine.entry(it)]));
+        for (candidates, domain) in self.candidates.iter_mut().zip(firm) {
+            let overlaps = |state: &usize| domain.overlaps(entered[*state]);
+            if !candidates.iter().all(overlaps) {
+                candidates.retain(overlaps);
+            }
         }
     }
 

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use ::quintic::Letter;
-use rustc_hash::FxHashMap;
+use ::quintic::{Label, Letter};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analogy::Analogies;
 use super::census::Habits;
@@ -32,13 +32,15 @@ pub(super) fn assign(
     habits: Habits,
 ) -> Groups {
     let (machine, presumes) = (&table.machine, habits.presumes_loops());
-    let arrivals = arrival_labels(table, domains);
+    let arrivals = other_arrivals(table, domains);
     let is_idle: Vec<bool> =
         machine.letters().map(|letter| presumes && is_idle(table, letter)).collect();
-    let is_featureless: Vec<bool> =
-        machine.states().map(|state| table.is_featureless(machine.entry(state))).collect();
+    let is_featureless: Vec<bool> = machine
+        .states()
+        .map(|state| presumes && table.is_featureless(machine.entry(state)))
+        .collect();
     // No test has found anything to gain from a dead state, as in a sink.
-    let is_dead = |state: usize| presumes && state > 0 && is_featureless[state];
+    let is_dead = |state: usize| state > 0 && is_featureless[state];
 
     let (mut groups, mut targets, mut likely) = (Groups::new(), Vec::new(), Vec::new());
     for edge in table.guessed_edges() {
@@ -68,7 +70,8 @@ pub(super) fn assign(
         }
         if let Some(label) = domains[edge].pinned().filter(|_| habits.trusts_hints(machine)) {
             prefer(&mut likely, |state| {
-                arrivals[state].iter().any(|domain| domain.labels().contains(&label))
+                domains[machine.entry(state)].labels().contains(&label)
+                    || arrivals.contains(&(state, label))
             });
         }
         if habits.may_presume
@@ -90,8 +93,26 @@ pub(super) fn assign(
     groups
 }
 
+/// The edges that still have several of their groups' states as candidates.
+pub(super) fn regroup(table: &Table, groups: Groups) -> Groups {
+    let mut smaller = Groups::new();
+    for (states, edges) in groups {
+        for edge in edges {
+            let candidates = table.candidates(edge).iter().copied();
+            let likely = Vec::from_iter(candidates.filter(|it| states.binary_search(it).is_ok()));
+            if likely.len() > 1 {
+                smaller.entry(likely).or_default().push(edge);
+            }
+        }
+    }
+    smaller
+}
+
 /// Takes out the groups whose states no test tells apart, and gives each edge one of them.
-pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups) {
+pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups, habits: Habits) {
+    if !habits.separates_by_labels && table.presumed.is_empty() {
+        return;
+    }
     let inseparable = Vec::from_iter(groups.extract_if(.., |states, _| !table.can_split(states)));
     let machine = &mut table.machine;
     for (states, edges) in inseparable {
@@ -107,18 +128,16 @@ pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups) {
     }
 }
 
-/// The labels with which each state is entered, by edges that can lead nowhere else.
-fn arrival_labels(table: &Table, domains: &[Domain]) -> Vec<Vec<Domain>> {
-    let mut arrivals: Vec<_> =
-        table.machine.states().map(|state| vec![domains[table.machine.entry(state)]]).collect();
-    for edge in table.guessed_edges().filter(|&edge| domains[edge].pinned().is_some()) {
-        if let &[state] = table.candidates(edge)
-            && !arrivals[state].contains(&domains[edge])
-        {
-            arrivals[state].push(domains[edge]);
-        }
-    }
-    arrivals
+/// The labels other than its entry's with which each state is entered, by edges that can lead
+/// nowhere else.
+fn other_arrivals(table: &Table, domains: &[Domain]) -> FxHashSet<(usize, Label)> {
+    let arrival = |edge: Edge| {
+        let (&[state], Some(label)) = (table.candidates(edge), domains[edge].pinned()) else {
+            return None;
+        };
+        (!domains[table.machine.entry(state)].labels().contains(&label)).then_some((state, label))
+    };
+    table.guessed_edges().filter_map(arrival).collect()
 }
 
 /// Whether a letter nearly always loops, as "nothing happens" does.
