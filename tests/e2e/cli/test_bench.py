@@ -108,6 +108,14 @@ def test_generated_tasks_take_each_kind_and_size_in_turn(commands, out):
     assert ends == ["0", "0", "-"]
 
 
+def test_families_take_turns_and_grow(commands, out):
+    commands.local("bench", "--families", 9, "--out", out).ends()
+    found = {run["target"]: run for run in runs(out)}
+    assert len(found) == 9
+    assert {run["outcome"] for run in found.values()} == {"exact"}
+    assert [found[name]["states"] for name in ("chain-1", "chain-2")] == ["4", "5"]
+
+
 @pytest.fixture
 def stove(tmp_path):
     """A target in which `a` pays until `b` has come, and episodes in which `b` never comes."""

@@ -74,6 +74,8 @@ def test_sift_learns_them_within_its_counts(bench):
     rows = strong(bench(*PAPER, VALUATIONS, BOTH_FEEDBACKS, runs=200))
     assert max(totals(rows, "preference_queries").values()) <= 1400
     assert max(totals(rows, "equivalence_queries").values()) <= 75
+    assert 0 < totals(rows, "preference_queries")["sum"] <= 800
+    assert 0 < totals(rows, "equivalence_queries")["sum"] <= 50
 
 
 def test_sift_learns_a_hundred_states_within_its_counts(bench):
@@ -86,9 +88,19 @@ def test_sift_learns_other_sizes(bench):
     bench(*(f"scale/random-{states}.json" for states in (10, 20, 50, 200)), runs=4)
 
 
-@pytest.mark.parametrize(("target", "bound"), [("taxi", 10_000), ("cliff-walking", 1300)])
+@pytest.mark.parametrize(("target", "bound"), [("taxi", 6000), ("cliff-walking", 1000)])
 def test_sift_learns_grid_worlds_within_its_counts(target, bound, bench):
     assert most(bench(f"gym/{target}.json", runs=1)) < bound
+
+
+def test_sift_stalls_on_no_chain_or_counter(bench):
+    slow = SHARED / "faults" / "slow"
+    bench(slow, "--max-solver-work=50000000", runs=len(list(slow.glob("*.json"))))
+
+
+def test_wrong_answers_do_not_run_away_with_the_budget(bench):
+    target = SHARED / "faults" / "slow" / "noise-runaway.json"
+    bench(target, "--noise=0.02", "--max-questions=1000", "--trials=10", runs=10)
 
 
 def test_sift_learns_the_hard_targets_from_any_teacher(bench):

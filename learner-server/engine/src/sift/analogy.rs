@@ -12,7 +12,7 @@ const FEWEST_STATES: usize = 8;
 const ODDS: f64 = 8.0;
 
 /// Where the letter y may lead from a state that was first reached from p by the letter x.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Rule {
     /// Nowhere new.
     Stays,
