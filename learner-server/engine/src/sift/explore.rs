@@ -151,6 +151,10 @@ impl Sift<'_> {
             let outcomes = self.model.compare(questions).await;
             let mut pairs = tests.into_iter().zip(outcomes.chunks(2));
             if let Some(((cut, test), _)) = pairs.find(|(_, pair)| pair[0] != pair[1]) {
+                let machine = &self.model.table.machine;
+                let access = machine.reach(&word[..cut]).map(|state| machine.access(state));
+                let prefixes = access.iter().map(Vec::as_slice).chain([&word[..cut]]);
+                self.spot_checks.note(self.model.oracle, prefixes.map(|it| test.after(it)))?;
                 return self.reconcile(&word[..cut], &test).await;
             }
         }

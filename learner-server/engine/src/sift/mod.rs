@@ -37,6 +37,7 @@ use self::model::Model;
 use self::pin::Pins;
 use self::probe::Probes;
 use self::rivals::Rivals;
+use self::scrutiny::SpotChecks;
 use crate::conflict::Watch;
 use crate::oracle::{Oracle, Verdict};
 use crate::{Fact, Stop, equivalence};
@@ -48,6 +49,7 @@ struct Sift<'a> {
     pins: Pins,
     probes: Probes,
     rivals: Rivals,
+    spot_checks: SpotChecks,
     watch: Watch,
     rng: Xoshiro256PlusPlus,
     counterexamples: FxHashSet<Fact>,
@@ -62,6 +64,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
         pins: Pins::default(),
         probes: Probes::new(oracle.config.signature.inputs().size()),
         rivals: Rivals::default(),
+        spot_checks: SpotChecks::default(),
         watch: Watch::default(),
         rng: Xoshiro256PlusPlus::seed_from_u64(oracle.config.seed),
         counterexamples: FxHashSet::default(),

@@ -13,10 +13,11 @@ use rustc_hash::FxHashMap;
 
 use super::machine::Edge;
 use super::model::Model;
+use super::scrutiny::SpotChecks;
 use super::table::Cell;
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
-use crate::{Pair, Stop};
+use crate::Stop;
 
 /// About how many questions it saves to find a state without analysing a counterexample.
 const REWARD: usize = 2;
@@ -29,10 +30,6 @@ pub(super) struct Probes {
     purse: usize,
     /// The target that a probe last failed to tell each edge from.
     confirmed: FxHashMap<Edge, usize>,
-    /// How many deep probes have found a wrong edge.
-    deep_successes: usize,
-    /// The questions that showed those edges, since the last spot check.
-    deep_finds: Vec<Pair>,
 }
 
 impl Probes {
@@ -75,8 +72,8 @@ impl Probes {
 
     /// Puts a random test to the edges into each of some states. Returns whether one was wrong.
     pub async fn probe_deeply(
-        &mut self,
         model: &mut Model<'_>,
+        spot_checks: &mut SpotChecks,
         rng: &mut impl Rng,
     ) -> Result<bool, Stop> {
         let mut crowds: Vec<_> = model.table.machine.entering().into_iter().enumerate().collect();
@@ -95,22 +92,16 @@ impl Probes {
         }
         model.fill(&cells, Vec::new()).await;
         let Model { oracle, table, backstop, .. } = model;
-        let before = self.deep_finds.len();
+        let mut finds = Vec::new();
         for (edge, test) in cells {
             let refuted = table.machine.target(edge).filter(|&it| !table.may_reach(edge, it));
             let rows = refuted.into_iter().flat_map(|state| [edge, table.machine.entry(state)]);
-            self.deep_finds.extend(rows.map(|row| Pair::from(table.question((row, test)))));
+            finds.extend(rows.map(|row| table.question((row, test))));
         }
-        if self.deep_finds.len() == before {
+        if finds.is_empty() {
             return Ok(false);
         }
-        // Among so many questions, a wrong answer is a likelier surprise than a new state. Spot
-        // checks come ever more seldom, so that exact teachers are hardly ever asked twice.
-        self.deep_successes += 1;
-        let is_due = self.deep_successes > 1 && self.deep_successes.is_power_of_two();
-        if is_due || oracle.teachers_err() {
-            oracle.confirm(self.deep_finds.drain(..))?;
-        }
+        spot_checks.note(oracle, finds)?;
         backstop.reset();
         Ok(true)
     }

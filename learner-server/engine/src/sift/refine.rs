@@ -7,6 +7,7 @@ use ::quintic::Letter;
 
 use super::Sift;
 use super::labels::{Core, Domain};
+use super::probe::Probes;
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
 use crate::{Fact, Stop};
@@ -73,7 +74,8 @@ impl Sift<'_> {
             // Examining the answers to earlier examinations could go on for ever.
             facts.retain(|fact| self.counterexamples.contains(fact));
             return Ok(self.examine_facts(&facts, Look::Quick).await?
-                || self.probes.probe_deeply(&mut self.model, &mut self.rng).await?);
+                || Probes::probe_deeply(&mut self.model, &mut self.spot_checks, &mut self.rng)
+                    .await?);
         }
         let mut facts = self.suspects(core)?;
         facts.truncate(SUSPECT_FACTS);

@@ -3,10 +3,13 @@
 //! One wrong answer makes the fit fail. The search for the wrong edge then costs dozens of questions,
 //! which draw the next wrong answer, and that one passes for a new state.
 
+use ::quintic::Word;
+
 use super::labels::Core;
 use super::model::Model;
 use super::table::Cell;
-use crate::{Fact, Stop};
+use crate::oracle::Oracle;
+use crate::{Fact, Pair, Stop};
 
 /// The covers that may fail before the firm labels are doubted.
 const PATIENCE: usize = 8;
@@ -41,4 +44,27 @@ pub(super) fn confirm_cells(
 ) -> Result<(), Stop> {
     let cells = cells.into_iter().filter(|_| model.oracle.teachers_err());
     model.oracle.confirm(cells.map(|cell| model.table.question(cell).into()))
+}
+
+/// Among the many questions of a random search, a wrong answer is a likelier surprise than a new state.
+#[derive(Default)]
+pub(super) struct SpotChecks {
+    /// How many such searches have found a wrong edge.
+    successes: usize,
+    /// The questions that showed those edges, since the last check.
+    finds: Vec<Pair>,
+}
+
+impl SpotChecks {
+    /// Checks come ever more seldom, so that exact teachers are hardly ever asked twice.
+    pub fn note(
+        &mut self,
+        oracle: &Oracle,
+        finds: impl IntoIterator<Item = (Word, Word)>,
+    ) -> Result<(), Stop> {
+        self.finds.extend(finds.into_iter().map(Pair::from));
+        self.successes += 1;
+        let is_due = self.successes > 1 && self.successes.is_power_of_two();
+        if is_due || oracle.teachers_err() { oracle.confirm(self.finds.drain(..)) } else { Ok(()) }
+    }
 }
