@@ -64,7 +64,7 @@ impl SpotChecks {
     ) -> Result<(), Stop> {
         self.finds.extend(finds.into_iter().map(Pair::from));
         self.successes += 1;
-        let is_due = self.successes > 1 && self.successes.is_power_of_two();
+        let is_due = self.successes.is_power_of_two();
         if is_due || oracle.teachers_err() { oracle.confirm(self.finds.drain(..)) } else { Ok(()) }
     }
 }
