@@ -22,6 +22,8 @@ use crate::Stop;
 const CLIMB_STEPS: usize = 800;
 /// The most known suffixes that a climb starts from.
 const SEED_SUFFIXES: usize = 24;
+/// Past this many failed designs in a row, each doubles what the next must promise.
+const FORGIVEN_FAILURES: usize = 8;
 
 /// How much a known test has been used since it was last improved on.
 #[derive(Clone, Copy, Default)]
@@ -49,9 +51,23 @@ impl Split {
 #[derive(Default)]
 pub(super) struct Balancer {
     wear: FxHashMap<TestId, Wear>,
+    /// The designs whose outcomes are being asked, each with its states and the pairs to beat.
+    on_trial: Vec<(TestId, Vec<usize>, usize)>,
+    /// How many designs in a row have been no better than the test that they were to replace.
+    failures: usize,
 }
 
 impl Balancer {
+    /// Holds the designs of the last batch against their real outcomes.
+    pub fn review(&mut self, table: &Table) {
+        for (test, states, to_beat) in self.on_trial.drain(..) {
+            let mut split = Split::default();
+            let outcome = |state| table.outcome(table.machine.entry(state), test);
+            states.into_iter().filter_map(outcome).for_each(|outcome| split.add(outcome));
+            self.failures = if split.pairs_apart() > to_beat { 0 } else { self.failures + 1 };
+        }
+    }
+
     /// What to ask next about edges that may lead to any of these states.
     pub fn cells_to_split(
         &mut self,
@@ -70,9 +86,10 @@ impl Balancer {
         let most_pairs = count * count / 3;
         // A new test must by now have saved more questions than its outcomes cost. Predictions are
         // often wrong, so a small gain is not believed.
+        let distrust = 1 << self.failures.saturating_sub(FORGIVEN_FAILURES).min(8);
         let pays = |better: usize| {
             better >= most_pairs.min(2 * pairs_apart)
-                && uses * (better - pairs_apart) > count * pairs_apart
+                && uses * (better - pairs_apart) > distrust * count * pairs_apart
         };
         if model.habits.is_sparse && uses >= wear.next_look && pays(most_pairs) {
             wear.next_look = uses + uses / 2 + 1;
@@ -82,6 +99,7 @@ impl Balancer {
                 let test = model.table.register(designed);
                 let cells = missing_cells(&model.table, states, test);
                 if !cells.is_empty() {
+                    self.on_trial.push((test, states.to_vec(), pairs_apart));
                     return Ok(cells);
                 }
             }

@@ -93,6 +93,7 @@ impl Closer {
             cells.extend(self.balancer.cells_to_split(model, states, edges, rng)?);
         }
         model.fill(&cells, others).await;
+        self.balancer.review(&model.table);
         Ok(())
     }
 

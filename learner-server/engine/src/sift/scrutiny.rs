@@ -13,6 +13,8 @@ use crate::{Fact, Pair, Stop};
 
 /// The covers that may fail before the firm labels are doubted.
 const PATIENCE: usize = 8;
+/// Asking again replays the study. Up to this much solver work, even a first find is worth that.
+const CHEAP_REPLAY: u64 = 1_000_000;
 
 /// A wrong answer is a likelier cause of a failed fit than a wrong edge is. One that has fixed a
 /// firm label is in no core, so the firm facts are asked again too once covers keep failing.
@@ -64,7 +66,10 @@ impl SpotChecks {
     ) -> Result<(), Stop> {
         self.finds.extend(finds.into_iter().map(Pair::from));
         self.successes += 1;
-        let is_due = self.successes.is_power_of_two();
+        let is_due = match self.successes {
+            1 => oracle.meter.update(|metrics| metrics.solver_work) < CHEAP_REPLAY,
+            successes => successes >= 4 && successes.is_power_of_two(),
+        };
         if is_due || oracle.teachers_err() { oracle.confirm(self.finds.drain(..)) } else { Ok(()) }
     }
 }
