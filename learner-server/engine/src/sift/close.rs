@@ -57,7 +57,7 @@ impl Closer {
                 &self.analogies,
                 model.habits,
             );
-            targets::guess_inseparable(&mut model.table, &mut groups, model.habits);
+            targets::guess_inseparable(&mut model.table, &mut groups);
             keep_urgent(&mut groups, &model.table.machine, focus, census.is_sparse());
             if groups.is_empty() {
                 return Ok(());
@@ -74,7 +74,7 @@ impl Closer {
             // A look at every edge of a large machine costs more than a few edges' next tests do.
             while is_local && !groups.is_empty() {
                 groups = targets::regroup(&model.table, groups);
-                targets::guess_inseparable(&mut model.table, &mut groups, model.habits);
+                targets::guess_inseparable(&mut model.table, &mut groups);
                 self.split(model, &groups, Vec::new(), rng).await?;
             }
         }

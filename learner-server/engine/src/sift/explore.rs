@@ -18,6 +18,10 @@ use super::table::Cell;
 use super::test::Test;
 use crate::{Fact, Stop};
 
+/// The covers that must fail in a row before the table first gets states that no test tells apart.
+const COVERS_BEFORE_LOOKALIKES: usize = 32;
+/// How far a cycle is first followed. It grows while covers keep failing.
+const PUMPED_STEPS: usize = 32;
 /// The most suspect edges that are pumped at one look.
 const PUMPED_EDGES: usize = 4;
 /// The steps of a walk that are tested in one batch.
@@ -28,6 +32,22 @@ const PRESUMED_IN_DOUBT: usize = 4;
 const PRESUMED_FOR_EACH_PROVEN: usize = 16;
 
 impl Sift<'_> {
+    /// Tries the remedies that are due once 16 or more covers have failed in a row. Covers cost no
+    /// questions, so they go first while they do about as well as they have done.
+    pub(super) async fn explore(&mut self, facts: &[Fact], rejected: usize) -> Result<bool, Stop> {
+        let Model { table, backstop, .. } = &self.model;
+        let may_presume = table.has_lookalikes || rejected >= COVERS_BEFORE_LOOKALIKES;
+        // Pumping is dear, and has already failed where a state was presumed.
+        let is_counting = !table.presumed.is_empty();
+        let may_pump = rejected > 2 * backstop.longest_success;
+        let steps = PUMPED_STEPS * (rejected.ilog2() as usize - 3);
+        Ok((may_presume && self.separate_by_labels(facts))
+            || self.retest(facts).await?
+            || (is_counting && self.presume_state(facts))
+            || (may_pump && self.pump(facts, steps).await?)
+            || (may_presume && self.presume_state(facts)))
+    }
+
     /// The guessed edges along the words of some facts, each word's last first.
     fn suspect_edges(&self, facts: &[Fact]) -> Vec<Edge> {
         let (machine, mut seen) = (&self.model.table.machine, BTreeSet::new());
@@ -37,11 +57,10 @@ impl Sift<'_> {
     }
 
     /// Starts to tell states apart by their labels, if that would correct a suspect edge.
-    pub(super) fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
-        let (machine, firm) = (&self.model.table.machine, &self.model.ledger.firm);
-        let is_wrong = |&edge: &Edge| {
-            machine.target(edge).is_some_and(|to| !firm[edge].overlaps(firm[machine.entry(to)]))
-        };
+    fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
+        let (table, firm) = (&self.model.table, &self.model.ledger.firm);
+        let fits = table.fit_by_labels(firm);
+        let is_wrong = |&edge: &Edge| table.machine.target(edge).is_some_and(|to| !fits(edge, to));
         let helps = self.suspect_edges(facts).iter().any(is_wrong);
         if helps {
             self.model.habits.separates_by_labels = true;
@@ -52,11 +71,11 @@ impl Sift<'_> {
 
     /// Takes the deepest suspect that repeats a letter for one more step of a count, and makes it a
     /// state without proof. Unlike a cover's copy, it has firm labels and edges that may lead anywhere.
-    pub(super) fn presume_state(&mut self, facts: &[Fact]) -> bool {
+    fn presume_state(&mut self, facts: &[Fact]) -> bool {
         let Model { table, beliefs, .. } = &self.model;
         let machine = &table.machine;
         let is_in_doubt = |&&(entry, former): &&(Edge, usize)| {
-            let is_apart = machine.target(entry).is_some_and(|it| table.can_split(&[it, former]));
+            let is_apart = machine.target(entry).is_some_and(|it| table.are_apart(it, former));
             !is_apart && beliefs[entry] == beliefs[machine.entry(former)]
         };
         if table.presumed.iter().rev().take_while(is_in_doubt).count() >= PRESUMED_IN_DOUBT
@@ -67,8 +86,11 @@ impl Sift<'_> {
         let repeats = |&edge: &Edge| machine.last_letters(edge).is_some_and(|(x, y)| x == y);
         let suspects = self.suspect_edges(facts).into_iter().filter(repeats);
         // Sinks that look alike are the covers' to tell apart.
-        let suspects =
-            suspects.filter(|&edge| !machine.target(edge).is_some_and(|it| machine.is_sink(it)));
+        let pays_alike = |state| {
+            machine.edges_from(state).all(|edge| beliefs[edge] == beliefs[machine.edge(state, 0)])
+        };
+        let is_sink = |state| machine.is_sink(state) && pays_alike(state);
+        let suspects = suspects.filter(|&edge| !machine.target(edge).is_some_and(is_sink));
         let Some(edge) = suspects.max_by_key(|&edge| (machine.word(edge).len(), Reverse(edge)))
         else {
             return false;
@@ -108,7 +130,7 @@ impl Sift<'_> {
 
     /// Goes round the cycles of suspect edges for so many steps, and then along a random word.
     /// A counter that the machine takes for a cycle ends somewhere, and a one-letter test shows it.
-    pub(super) async fn pump(&mut self, facts: &[Fact], steps: usize) -> Result<bool, Stop> {
+    async fn pump(&mut self, facts: &[Fact], steps: usize) -> Result<bool, Stop> {
         let mut edges = self.suspect_edges(facts);
         let machine = &self.model.table.machine;
         let mut walks: Vec<(Word, Word)> = Vec::new();

@@ -95,7 +95,7 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
             return Ok(hypothesis);
         };
         if !sift.refine_on_counterexample(fact).await? {
-            sift.model.backstop.resume_sweep(&sift.model.table.machine);
+            sift.model.backstop.resume_sweep(&sift.model.table);
         }
     }
 }
@@ -119,7 +119,7 @@ impl Sift<'_> {
         oracle.meter.update(|metrics| metrics.backtracks += 1);
         // Most covers fail before a search for labels begins, which would charge for itself.
         oracle.meter.spend(ledger.work())?;
-        let rejected = backstop.reject(&table.machine, ledger, core);
+        let rejected = backstop.reject(table, ledger, core);
         Watch::on_rejected_cover(oracle, &ledger.facts, rejected)
     }
 

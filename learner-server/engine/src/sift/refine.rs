@@ -14,8 +14,6 @@ use crate::{Fact, Stop};
 
 /// The most facts of a core whose words are searched.
 const SUSPECT_FACTS: usize = 6;
-/// How far a cycle is first followed. It grows while covers keep failing.
-const PUMPED_STEPS: usize = 32;
 
 impl Sift<'_> {
     /// Most teachers end a counterexample at its first wrong label, so that step is tried first.
@@ -58,17 +56,9 @@ impl Sift<'_> {
             if covers.rejected < 16 || !covers.rejected.is_power_of_two() {
                 return Ok(false);
             }
-            let covers_rejected = covers.rejected;
+            let rejected = covers.rejected;
             let mut facts = self.suspects(core)?;
-            let steps = PUMPED_STEPS * (covers_rejected.ilog2() as usize - 3);
-            // Pumping is dear, and has already failed where a state was presumed.
-            let is_counting = !self.model.table.presumed.is_empty();
-            if self.separate_by_labels(&facts)
-                || self.retest(&facts).await?
-                || (is_counting && self.presume_state(&facts))
-                || self.pump(&facts, steps).await?
-                || self.presume_state(&facts)
-            {
+            if self.explore(&facts, rejected).await? {
                 return Ok(true);
             }
             // Examining the answers to earlier examinations could go on for ever.
@@ -86,7 +76,6 @@ impl Sift<'_> {
         Ok(self.pins.measure(&mut self.model).await?
             || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
-            || self.separate_by_labels(&facts)
             || self.examine_facts(&facts, Look::Deep).await?)
     }
 

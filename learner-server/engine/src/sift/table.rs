@@ -6,7 +6,7 @@ use ::quintic::Word;
 use rustc_hash::FxHashMap;
 
 use super::labels::Domain;
-use super::machine::{Edge, Machine};
+use super::machine::{Edge, Machine, START};
 use super::test::Test;
 
 /// A test's position in the [`Table`].
@@ -32,6 +32,8 @@ pub(super) struct Table {
     candidates: Vec<Vec<usize>>,
     /// The entries of the states that were made on suspicion, each with the target that it had.
     pub presumed: Vec<(Edge, usize)>,
+    /// Whether there may be states that no test has told apart.
+    pub has_lookalikes: bool,
 }
 
 impl Table {
@@ -46,6 +48,7 @@ impl Table {
             columns: Vec::new(),
             candidates: vec![vec![0]; edges],
             presumed: Vec::new(),
+            has_lookalikes: false,
         }
     }
 
@@ -129,20 +132,41 @@ impl Table {
         }
     }
 
-    /// Sets each edge apart from the states whose entries are proven to have other labels. Their
-    /// words reach different states of the target, which is in Moore form.
+    /// For each letter, whether it may be *inert*: loop on every state, and pay the initial label.
+    pub fn inert_letters(&self, firm: &[Domain]) -> Vec<bool> {
+        let is_inert = |letter| {
+            self.machine.states().all(|state| {
+                let edge = self.machine.edge(state, letter);
+                self.may_reach(edge, state) && firm[edge].overlaps(firm[START])
+            })
+        };
+        self.machine.letters().map(is_inert).collect()
+    }
+
+    /// Tells whether proven labels let an edge lead to a state. An edge with another label than the
+    /// state's entry reaches another state of the target, which is in Moore form. An inert letter
+    /// may loop all the same, or it would double every state.
+    pub fn fit_by_labels<'a>(&self, firm: &'a [Domain]) -> impl Fn(Edge, usize) -> bool + use<'a> {
+        let (machine, is_inert) = (&self.machine, self.inert_letters(firm));
+        let entered = Vec::from_iter(machine.states().map(|state| firm[machine.entry(state)]));
+        let stays =
+            |edge| machine.source(edge).filter(|&(_, letter)| is_inert[usize::from(letter)]);
+        let loops = Vec::from_iter(machine.edges().map(|edge| stays(edge).map(|(state, _)| state)));
+        move |edge, state| firm[edge].overlaps(entered[state]) || loops[edge] == Some(state)
+    }
+
+    /// Sets each edge apart from the states that do not [fit](Self::fit_by_labels) it.
     pub fn separate_by_labels(&mut self, firm: &[Domain]) {
-        let entered = Vec::from_iter(self.machine.states().map(|it| firm[self.machine.entry(it)]));
-        for (candidates, domain) in self.candidates.iter_mut().zip(firm) {
-            let overlaps = |state: &usize| domain.overlaps(entered[*state]);
-            if !candidates.iter().all(overlaps) {
-                candidates.retain(overlaps);
-            }
+        self.has_lookalikes = true;
+        let fits = self.fit_by_labels(firm);
+        for (edge, candidates) in self.candidates.iter_mut().enumerate() {
+            candidates.retain(|&state| fits(edge, state));
         }
     }
 
     /// Takes an edge to be apart from all states, without proof.
     pub fn presume_stranger(&mut self, edge: Edge) {
+        self.has_lookalikes = true;
         self.candidates[edge].clear();
         self.presumed.extend(self.machine.target(edge).map(|former| (edge, former)));
     }
@@ -159,6 +183,18 @@ impl Table {
                 && self.machine.goes_back(edge)
                 && self.machine.target(edge).is_some_and(|state| self.may_reach(edge, state))
         })
+    }
+
+    pub fn are_apart(&self, one: usize, other: usize) -> bool {
+        let theirs = self.state_row(other);
+        (self.state_row(one).iter())
+            .any(|&(test, ours)| find(theirs, test).is_some_and(|it| it != ours))
+    }
+
+    /// The states that no test has told from a state, itself included.
+    pub fn lookalikes(&self, state: usize) -> Vec<usize> {
+        let states = if self.has_lookalikes { self.machine.states() } else { state..state + 1 };
+        states.filter(|&other| !self.are_apart(state, other)).collect()
     }
 
     /// Whether some test has different outcomes on two of these states.

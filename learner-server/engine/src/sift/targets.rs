@@ -33,8 +33,10 @@ pub(super) fn assign(
 ) -> Groups {
     let (machine, presumes) = (&table.machine, habits.presumes_loops());
     let arrivals = other_arrivals(table, domains);
-    let is_idle: Vec<bool> =
-        machine.letters().map(|letter| presumes && is_idle(table, letter)).collect();
+    let inert = table.has_lookalikes.then(|| table.inert_letters(domains));
+    let is_inert = |letter| inert.as_ref().is_some_and(|inert| inert[usize::from(letter)]);
+    let is_idle = |letter| is_inert(letter) || (presumes && is_idle(table, letter));
+    let is_idle: Vec<bool> = machine.letters().map(is_idle).collect();
     let is_featureless: Vec<bool> = machine
         .states()
         .map(|state| presumes && table.is_featureless(machine.entry(state)))
@@ -109,8 +111,8 @@ pub(super) fn regroup(table: &Table, groups: Groups) -> Groups {
 }
 
 /// Takes out the groups whose states no test tells apart, and gives each edge one of them.
-pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups, habits: Habits) {
-    if !habits.separates_by_labels && table.presumed.is_empty() {
+pub(super) fn guess_inseparable(table: &mut Table, groups: &mut Groups) {
+    if !table.has_lookalikes {
         return;
     }
     let inseparable = Vec::from_iter(groups.extract_if(.., |states, _| !table.can_split(states)));

@@ -1,7 +1,7 @@
 //! `sift` on the regular shapes that users bring. A budget on solver work stands in for a clock.
 
 use quintic::families::{self, Family};
-use quintic::{Automaton, Valuation, parse_value};
+use quintic::{Automaton, Search, Valuation, parse_value};
 use quintic_engine::Strategy;
 
 use crate::cases::{Case, automaton, seeds};
@@ -59,6 +59,25 @@ fn counters_are_learned_whatever_the_sign_of_their_labels() {
     for (states, least) in [(16, 0), (25, 0), (25, 1), (19, -19), (25, -25), (24, -12)] {
         let questions = questions_an_edge(up_down(states, least, Valuation::Sum), 100_000_000);
         assert!(questions <= 50, "{states} states from {least}: {questions}");
+    }
+}
+
+/// No test tells the steps of such a round apart, and `b` does nothing at any of them.
+#[test]
+fn a_bonus_at_every_nth_step_is_learned_from_any_teacher() {
+    for (steps, seed) in [2, 3, 6, 12].into_iter().flat_map(|it| seeds(3).map(move |n| (it, n))) {
+        let state = |state: usize| {
+            let (step, has_stepped) = (state / 2, state % 2);
+            let label = has_stepped * if step == 0 { 2 } else { 1 };
+            (label, [(step + 1) % steps * 2 + 1, step * 2])
+        };
+        let states = Vec::from_iter((0..2 * steps).map(state));
+        for search in [Search::Shortest, Search::Random(seed)] {
+            let target = automaton("0 1 3", Valuation::Sum, &states);
+            let mut case = Case { search, ..Case::new(target, Strategy::Sift) };
+            (case.config.seed, case.config.budgets.max_solver_work) = (seed, 50_000_000);
+            case.assert_learned(&mut case.learner());
+        }
     }
 }
 

@@ -19,6 +19,7 @@ use self::shape::{Cover, Fit};
 use self::sweep::Sweep;
 use super::labels::{Core, Effort, Ledger};
 use super::machine::{Edge, Machine};
+use super::table::Table;
 use crate::Stop;
 
 /// After this many refutations that taught nothing certain, hypotheses are tried smallest first.
@@ -36,6 +37,8 @@ pub(super) struct Backstop {
     pub refutations: usize,
     /// Whether a labelling has been found since the last conflict was looked into.
     pub has_fitted: bool,
+    /// The most covers that have failed in a row before one fitted.
+    pub longest_success: usize,
 }
 
 impl Backstop {
@@ -57,7 +60,7 @@ impl Backstop {
     pub fn keep(&mut self, signature: &Signature, labels: &[Label]) -> Result<(), Stop> {
         self.has_fitted = true;
         if let Some(covers) = &mut self.covers {
-            covers.rejected = 0;
+            self.longest_success = self.longest_success.max(std::mem::take(&mut covers.rejected));
             let cover = covers.current().clone();
             let automaton = cover.machine.to_automaton(signature, labels)?.minimise();
             self.last_fit = Some(Fit { cover, automaton });
@@ -67,7 +70,7 @@ impl Backstop {
 
     /// Goes back to the sweep after a refutation. Where comparisons reveal little, needless copies
     /// multiply the labellings to refute, so the sweep's head start grows with the refutations.
-    pub fn resume_sweep(&mut self, base: &Machine) {
+    pub fn resume_sweep(&mut self, base: &Table) {
         if self.refutations >= PATIENCE {
             let covers = self.covers.get_or_insert_with(|| Covers::new(base));
             covers.is_repairing = false;
@@ -76,7 +79,7 @@ impl Backstop {
     }
 
     /// Moves on from a machine that the core does not fit. Returns how many in a row have failed.
-    pub fn reject(&mut self, base: &Machine, ledger: &Ledger, core: &Core) -> usize {
+    pub fn reject(&mut self, base: &Table, ledger: &Ledger, core: &Core) -> usize {
         let covers = self.covers.get_or_insert_with(|| Covers::new(base));
         // Early edges go first, since a copy there takes all that follows along with it.
         let suspects: BTreeSet<Edge> =
@@ -97,8 +100,8 @@ pub(super) struct Covers {
 }
 
 impl Covers {
-    fn new(machine: &Machine) -> Self {
-        let (sweep, repair) = (Sweep::new(Cover::of(machine)), Repair::default());
+    fn new(table: &Table) -> Self {
+        let (sweep, repair) = (Sweep::new(Cover::of(table)), Repair::default());
         Self { sweep, repair, is_repairing: false, rejected: 0, head_start: HEAD_START }
     }
 

@@ -7,6 +7,7 @@ use ::quintic::Automaton;
 use rustc_hash::FxHashMap;
 
 use crate::sift::machine::{Edge, Machine};
+use crate::sift::table::Table;
 
 #[derive(Clone)]
 pub(super) struct Cover {
@@ -15,6 +16,8 @@ pub(super) struct Cover {
     pub originals: Vec<usize>,
     /// The edges whose targets this branch of a search may not change.
     settled: Vec<bool>,
+    /// For each state of the table, those that may stand in for it.
+    lookalikes: Arc<[Vec<usize>]>,
 }
 
 /// A cover that fitted the facts, and the minimal form of the hypothesis that it gave.
@@ -34,9 +37,16 @@ pub(super) struct Branch {
 
 impl Cover {
     /// The cover with no copies.
-    pub fn of(machine: &Machine) -> Self {
+    pub fn of(table: &Table) -> Self {
+        let machine = &table.machine;
+        let lookalikes = machine.states().map(|state| table.lookalikes(state)).collect();
         let settled = machine.edges().map(|edge| machine.is_firm(edge)).collect();
-        Self { machine: machine.clone(), originals: machine.states().collect(), settled }
+        Self {
+            machine: machine.clone(),
+            originals: machine.states().collect(),
+            settled,
+            lookalikes,
+        }
     }
 
     /// For a cover with no copies: takes over those copies of an earlier cover that still have a
@@ -100,7 +110,7 @@ impl Cover {
         self.settled.resize(self.machine.edges().len(), false);
     }
 
-    /// Every way to give one of the suspects another copy of its target, likeliest first.
+    /// Every way to give one of the suspects another copy or a lookalike of its target, likeliest first.
     pub fn branches(&self, mut suspects: Vec<Edge>, may_grow: bool) -> Vec<Branch> {
         suspects.retain(|&edge| !self.settled[edge]);
         suspects.sort_by_key(|&edge| self.innocence(edge));
@@ -108,9 +118,11 @@ impl Cover {
         let mut branches = Vec::new();
         for (blamed, &edge) in parent.1.iter().enumerate() {
             let Some(target) = self.machine.target(edge) else { continue };
-            let original = self.originals[target];
-            let copies = self.machine.copies().filter(|&copy| self.originals[copy] == original);
-            let twins = copies.chain([original]).filter(|&twin| twin != target).map(Some);
+            let alike = &self.lookalikes[self.originals[target]];
+            let copies =
+                self.machine.copies().filter(|&copy| alike.contains(&self.originals[copy]));
+            let twins =
+                copies.chain(alike.iter().copied()).filter(|&twin| twin != target).map(Some);
             let targets = twins.chain(may_grow.then_some(None));
             branches.extend(targets.map(|target| Branch {
                 parent: parent.clone(),
