@@ -57,7 +57,7 @@ impl Sift<'_> {
     }
 
     /// Starts to tell states apart by their labels, if that would correct a suspect edge.
-    fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
+    pub(super) fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
         let (table, firm) = (&self.model.table, &self.model.ledger.firm);
         let fits = table.fit_by_labels(firm);
         let is_wrong = |&edge: &Edge| table.machine.target(edge).is_some_and(|to| !fits(edge, to));

@@ -14,6 +14,8 @@ use crate::{Fact, Stop};
 
 /// The most facts of a core whose words are searched.
 const SUSPECT_FACTS: usize = 6;
+/// Up to this many states, covers are cheap enough to go before labels tell states apart.
+const FEW_STATES: usize = 64;
 
 impl Sift<'_> {
     /// Most teachers end a counterexample at its first wrong label, so that step is tried first.
@@ -76,6 +78,7 @@ impl Sift<'_> {
         Ok(self.pins.measure(&mut self.model).await?
             || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
+            || (self.model.table.proven_states() > FEW_STATES && self.separate_by_labels(&facts))
             || self.examine_facts(&facts, Look::Deep).await?)
     }
 
