@@ -11,6 +11,7 @@ use super::loops::Loops;
 use super::machine::{Edge, Machine};
 use super::model::Model;
 use super::pin::Pins;
+use super::probe::{Probe, Probes};
 use super::rulers::Rulers;
 use super::scrutiny::confirm_states;
 use super::targets::{self, Groups};
@@ -18,6 +19,8 @@ use crate::Stop;
 
 /// Edges are sifted to the end by themselves if the machine has this many for each of them.
 const EDGES_FOR_EACH_WAITING: usize = 32;
+/// A smaller machine is probed only once it is closed, since its labels are still in doubt.
+const STATES_TO_PROBE: usize = 10;
 
 #[derive(Default)]
 pub(super) struct Closer {
@@ -34,6 +37,7 @@ impl Closer {
         &mut self,
         model: &mut Model<'_>,
         pins: &Pins,
+        probes: &mut Probes,
         rng: &mut impl Rng,
         focus: Option<&[Letter]>,
     ) -> Result<(), Stop> {
@@ -65,26 +69,34 @@ impl Closer {
             if focus.is_none() && self.loops.check(model, &groups).await {
                 continue;
             }
+            let busy = groups.values().flatten().copied().collect();
             let label_questions = measure_first(&mut groups, model, &domains, &census);
             let waiting: usize = groups.values().map(Vec::len).sum();
+            // New states are then sifted beside the last edges, which would make narrow batches alone.
+            let may_probe =
+                !census.is_sparse() && model.table.machine.states().len() >= STATES_TO_PROBE;
+            let chosen = if may_probe { probes.choose(model, &busy) } else { Vec::new() };
             let is_local = label_questions.is_empty()
+                && chosen.is_empty()
                 && !census.is_sparse()
                 && waiting * EDGES_FOR_EACH_WAITING < model.table.machine.edges().len();
-            self.split(model, &groups, label_questions, rng).await?;
+            self.split(model, &groups, &chosen, label_questions, rng).await?;
+            probes.review(model, &chosen);
             // A look at every edge of a large machine costs more than a few edges' next tests do.
             while is_local && !groups.is_empty() {
                 groups = targets::regroup(&model.table, groups);
                 targets::guess_inseparable(&mut model.table, &mut groups);
-                self.split(model, &groups, Vec::new(), rng).await?;
+                self.split(model, &groups, &[], Vec::new(), rng).await?;
             }
         }
     }
 
-    /// Gives each group a test, in one batch with some other questions.
+    /// Gives each group a test, in one batch with some probes and other questions.
     async fn split(
         &mut self,
         model: &mut Model<'_>,
         groups: &Groups,
+        probes: &[Probe],
         others: Vec<(Word, Word)>,
         rng: &mut impl Rng,
     ) -> Result<(), Stop> {
@@ -92,6 +104,7 @@ impl Closer {
         for (states, edges) in groups {
             cells.extend(self.balancer.cells_to_split(model, states, edges, rng)?);
         }
+        cells.extend(probes.iter().flat_map(Probe::cells));
         model.fill(&cells, others).await;
         self.balancer.review(&model.table);
         Ok(())

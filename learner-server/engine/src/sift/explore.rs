@@ -22,12 +22,15 @@ use crate::{Fact, Stop};
 const COVERS_BEFORE_LOOKALIKES: usize = 32;
 /// How far a cycle is first followed. It grows while covers keep failing.
 const PUMPED_STEPS: usize = 32;
+/// The covers that must fail in a row before the cycles along a longer word are followed.
+const COVERS_BEFORE_LONG_PUMPING: usize = 64;
 /// The most suspect edges that are pumped at one look.
 const PUMPED_EDGES: usize = 4;
 /// The steps of a walk that are tested in one batch.
 const STRIDE: usize = 8;
-/// No state is presumed while this many of the latest have shown no difference.
-const PRESUMED_IN_DOUBT: usize = 4;
+/// Before another state is presumed, this many covers must fail for each of the latest that have
+/// shown no difference.
+const COVERS_FOR_EACH_IN_DOUBT: usize = 4;
 /// This bound lets the table change for a last time.
 const PRESUMED_FOR_EACH_PROVEN: usize = 16;
 
@@ -39,13 +42,16 @@ impl Sift<'_> {
         let may_presume = table.has_lookalikes || rejected >= COVERS_BEFORE_LOOKALIKES;
         // Pumping is dear, and has already failed where a state was presumed.
         let is_counting = !table.presumed.is_empty();
-        let may_pump = rejected > 2 * backstop.longest_success;
+        // A long word has been round the cycles already, and is examined step by step.
+        let is_short = facts.iter().flat_map(Fact::words).all(|word| word.len() < PUMPED_STEPS);
+        let may_pump = rejected > 2 * backstop.longest_success
+            && (is_short || rejected >= COVERS_BEFORE_LONG_PUMPING);
         let steps = PUMPED_STEPS * (rejected.ilog2() as usize - 3);
         Ok((may_presume && self.separate_by_labels(facts))
             || self.retest(facts).await?
-            || (is_counting && self.presume_state(facts))
+            || (is_counting && self.presume_state(facts, rejected))
             || (may_pump && self.pump(facts, steps).await?)
-            || (may_presume && self.presume_state(facts)))
+            || (may_presume && self.presume_state(facts, rejected)))
     }
 
     /// The guessed edges along the words of some facts, each word's last first.
@@ -71,14 +77,15 @@ impl Sift<'_> {
 
     /// Takes the deepest suspect that repeats a letter for one more step of a count, and makes it a
     /// state without proof. Unlike a cover's copy, it has firm labels and edges that may lead anywhere.
-    fn presume_state(&mut self, facts: &[Fact]) -> bool {
+    fn presume_state(&mut self, facts: &[Fact], rejected: usize) -> bool {
         let Model { table, beliefs, .. } = &self.model;
         let machine = &table.machine;
         let is_in_doubt = |&&(entry, former): &&(Edge, usize)| {
             let is_apart = machine.target(entry).is_some_and(|it| table.are_apart(it, former));
             !is_apart && beliefs[entry] == beliefs[machine.entry(former)]
         };
-        if table.presumed.iter().rev().take_while(is_in_doubt).count() >= PRESUMED_IN_DOUBT
+        let in_doubt = table.presumed.iter().rev().take_while(is_in_doubt).count();
+        if in_doubt * COVERS_FOR_EACH_IN_DOUBT >= rejected
             || table.presumed.len() >= PRESUMED_FOR_EACH_PROVEN * table.proven_states()
         {
             return false;

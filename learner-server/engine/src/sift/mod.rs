@@ -72,7 +72,9 @@ pub(crate) async fn learn(oracle: &Oracle) -> Result<Automaton, Stop> {
     };
     loop {
         if sift.model.backstop.covers.is_none() {
-            sift.closer.close(&mut sift.model, &sift.pins, &mut sift.rng, None).await?;
+            sift.closer
+                .close(&mut sift.model, &sift.pins, &mut sift.probes, &mut sift.rng, None)
+                .await?;
         }
         if let Some(core) = sift.fit()? {
             sift.watch.on_failed_fit(oracle, &sift.model.ledger.facts)?;

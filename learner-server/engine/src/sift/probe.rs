@@ -9,12 +9,12 @@ use std::cmp::Reverse;
 use ::quintic::{Letter, Word};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::Edge;
 use super::model::Model;
 use super::scrutiny::SpotChecks;
-use super::table::Cell;
+use super::table::{Cell, TestId};
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
 use crate::Stop;
@@ -23,6 +23,20 @@ use crate::Stop;
 const REWARD: usize = 2;
 /// The most states whose edges one deep probe tests.
 const PROBED_STATES: usize = 24;
+
+/// A test for a state, and for some edges that seem to lead there.
+pub(super) struct Probe {
+    state: usize,
+    entry: Edge,
+    edges: Vec<Edge>,
+    test: TestId,
+}
+
+impl Probe {
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.edges.iter().chain([&self.entry]).map(|&edge| (edge, self.test))
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Probes {
@@ -44,30 +58,47 @@ impl Probes {
 
     /// Asks one batch of probes. Returns whether there were any.
     pub async fn probe(&mut self, model: &mut Model<'_>) -> bool {
-        // Each probe's last cell is that of the state itself.
-        let mut probes: Vec<(usize, Vec<Cell>)> = Vec::new();
+        let probes = self.choose(model, &FxHashSet::default());
+        model.fill(&Vec::from_iter(probes.iter().flat_map(Probe::cells)), Vec::new()).await;
+        self.review(model, &probes);
+        !probes.is_empty()
+    }
+
+    /// The probes that the purse allows, clear of the edges that are `busy` being sifted.
+    pub fn choose(&mut self, model: &mut Model, busy: &FxHashSet<Edge>) -> Vec<Probe> {
+        let mut probes = Vec::new();
+        if self.purse == 0 {
+            return probes;
+        }
         for (state, mut edges) in self.unconfirmed_edges(model) {
+            // A probe is chosen by the state's labels.
+            let is_unmeasured =
+                |edge| busy.contains(&edge) && model.ledger.firm[edge].pinned().is_none();
+            edges.retain(|edge| !busy.contains(edge));
             edges.truncate(self.purse);
-            if let Some(test) = edges.first().and_then(|&edge| fresh_test(model, state, edge)) {
+            if let Some(&first) = edges.first()
+                && !model.table.machine.edges_from(state).any(is_unmeasured)
+                && let Some(test) = fresh_test(model, state, first)
+            {
                 self.purse -= edges.len();
-                edges.push(model.table.machine.entry(state));
-                let test = model.table.register(test);
-                probes.push((state, edges.into_iter().map(|edge| (edge, test)).collect()));
+                let (entry, test) = (model.table.machine.entry(state), model.table.register(test));
+                probes.push(Probe { state, entry, edges, test });
             }
         }
-        let cells: Vec<Cell> = probes.iter().flat_map(|(_, cells)| cells).copied().collect();
-        model.fill(&cells, Vec::new()).await;
-        for (state, cells) in &probes {
-            let edges = cells[..cells.len() - 1].iter().map(|&(edge, _)| edge);
-            let hits = edges.clone().filter(|&edge| !model.table.may_reach(edge, *state)).count();
+        probes
+    }
+
+    /// Takes in the outcomes of some probes.
+    pub fn review(&mut self, model: &mut Model, probes: &[Probe]) {
+        for Probe { state, edges, .. } in probes {
+            let hits = edges.iter().filter(|&&edge| !model.table.may_reach(edge, *state)).count();
             if hits > 0 {
-                self.purse += cells.len() + REWARD * hits.min(2);
+                self.purse += edges.len() + 1 + REWARD * hits.min(2);
                 model.backstop.refutations = 0;
             } else {
-                self.confirmed.extend(edges.map(|edge| (edge, *state)));
+                self.confirmed.extend(edges.iter().map(|&edge| (edge, *state)));
             }
         }
-        !probes.is_empty()
     }
 
     /// Puts a random test to the edges into each of some states. Returns whether one was wrong.

@@ -20,7 +20,7 @@ impl Sift<'_> {
         let outcome = self.outcome(prefix, test).await;
         let mut has_corrected = false;
         while let Some((cut, theirs)) = self.wrong_step(prefix, test, outcome).await {
-            let Self { model, closer, pins, rng, .. } = self;
+            let Self { model, closer, pins, probes, rng, .. } = self;
             let table = &mut model.table;
             let edge = table.machine.run(prefix)[cut];
             let Some(target) = table.machine.target(edge) else { break };
@@ -35,7 +35,8 @@ impl Sift<'_> {
             confirm_cells(model, cells)?;
             has_corrected = true;
             model.backstop.reset();
-            closer.close(model, pins, rng, Some(prefix).filter(|_| model.habits.is_sparse)).await?;
+            let focus = Some(prefix).filter(|_| model.habits.is_sparse);
+            closer.close(model, pins, probes, rng, focus).await?;
             let (machine, beliefs) = (&model.table.machine, &model.beliefs);
             let known = machine.target(edge).filter(|state| was_hinted && states.contains(state));
             if known.is_some_and(|state| beliefs[machine.entry(state)] != beliefs[edge]) {
