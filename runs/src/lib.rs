@@ -3,6 +3,7 @@
 //! This crate is internal to the server and the teachers. It runs nothing itself: work that needs a
 //! run stops with [`Halt::Need`]. Add those runs to the [`Record`], and make the same call again.
 
+mod completion;
 mod fault;
 mod learner;
 mod model;

@@ -28,6 +28,8 @@ pub struct Model {
     pub edges: Vec<Edge>,
     /// Whether it knows nothing of observations and ends.
     pub is_rewards_only: bool,
+    /// The states, in order, from which no run can go on. Their rows refuse every step.
+    pub at_time_limit: Vec<State>,
 }
 
 /// The shortest ways from one state to the others.
@@ -50,11 +52,15 @@ impl Model {
             start: paid[0],
             edges: targets.map(|&to| Edge { response: paid[to], target: Some(to) }).collect(),
             is_rewards_only: true,
+            at_time_limit: Vec::new(),
         })
     }
 
     /// The minimal automaton with the same rewards.
     pub fn automaton(&self, record: &Record) -> Result<Automaton, Box<Fault>> {
+        if !self.at_time_limit.is_empty() {
+            return self.completed().automaton(record);
+        }
         let nothing = record.nothing();
         let value = |response| match response {
             Response::Paid(output, _) => record.outputs.value(output),

@@ -103,6 +103,12 @@ def test_a_time_limit_is_no_part_of_the_task(server):
     assert_same_rewards(result, env.unwrapped.P, 0)
 
 
+def test_a_cost_goes_on_past_a_time_limit(server):
+    teacher = Environment(BlackBox(gymnasium.make("CliffWalking-v1", max_episode_steps=10)))
+    result = learn(Study("brief", teacher.inputs), teacher, server.url)
+    assert 0 not in result.rewards(["0"] + ["1"] * 11)
+
+
 def test_actions_must_be_discrete_and_all_named():
     with pytest.raises(TypeError, match="must be Discrete"):
         Environment(gymnasium.make("Pendulum-v1"))

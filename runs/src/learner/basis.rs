@@ -112,11 +112,13 @@ impl Basis {
             };
             Edge { response: tree.response(node).unwrap_or(Response::Refused), target }
         };
+        let is_cut_off = |&state: &State| matches!(tree.step(self.nodes[state], 0), Step::Beyond);
         Model {
             letters: self.letters,
             start: tree.response(ROOT).unwrap_or(Response::Refused),
             edges: self.transitions.iter().map(edge).collect(),
             is_rewards_only: false,
+            at_time_limit: (0..self.nodes.len()).filter(is_cut_off).collect(),
         }
     }
 

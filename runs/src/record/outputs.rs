@@ -71,10 +71,13 @@ impl Outputs {
                     outputs: declared.clone(),
                 })?
             }
-            (None, Some(tolerance)) => simplest(number, tolerance)
-                .or_else(|| nearest(&self.values, number, tolerance))
-                .unwrap_or_else(|| number.clone()),
-            (None, None) => number.clone(),
+            // A known output goes first, or noise would round to a new one each time.
+            (None, Some(tolerance)) if !is_written(number) => {
+                nearest(&self.values, number, tolerance)
+                    .or_else(|| simplest(number, tolerance))
+                    .unwrap_or_else(|| number.clone())
+            }
+            (None, _) => number.clone(),
         };
         let output = self.intern(&exact)?;
         self.met.insert(number.clone(), output);
@@ -122,17 +125,33 @@ fn nearest(outputs: &[Value], number: &Value, tolerance: &Value) -> Option<Value
     (distance(nearest) <= slack(nearest, tolerance)).then(|| nearest.clone())
 }
 
+fn is_written(number: &Value) -> bool {
+    number.is_integer() || rounded(number, WRITTEN_DIGITS).as_ref() == Some(number)
+}
+
+fn rounded(number: &Value, digits: usize) -> Option<Value> {
+    parse_value(&format!("{:.*e}", digits - 1, decimal(number))).ok()
+}
+
+/// The decimal with the fewest digits that is within `error` of a number, if a person might write it.
+pub fn shortest_decimal(number: &Value, error: &Value) -> Option<Value> {
+    let decimals = (1..=WRITTEN_DIGITS).filter_map(|digits| rounded(number, digits));
+    [Value::zero()].into_iter().chain(decimals).find(|it| (it - number).abs() <= *error)
+}
+
 fn simplest(number: &Value, tolerance: &Value) -> Option<Value> {
-    let rounded = |digits: usize| parse_value(&format!("{:.*e}", digits - 1, decimal(number))).ok();
-    if number.is_integer() || rounded(WRITTEN_DIGITS).as_ref() == Some(number) {
+    if is_written(number) {
         return Some(number.clone());
     }
     let fractions = (1..=SIMPLE_DENOMINATOR).map(|parts| {
         let parts = Value::from_integer(parts.into());
         (number * &parts).round() / parts
     });
+    let decimals = || (1..=SIMPLE_DIGITS).filter_map(|digits| rounded(number, digits));
+    // The tolerance is absolute below 1, which would leave a small number too few of its digits.
+    let close = decimals().find(|it| (it - number).abs() <= tolerance * number.abs());
     // Large numbers lie within the tolerance of many simple ones.
-    let simple: Vec<_> = fractions.chain(rounded(SIMPLE_DIGITS)).collect();
+    let simple: Vec<_> = fractions.chain(close.or_else(|| decimals().next_back())).collect();
     let is_noise = number.abs() <= *tolerance;
     if is_noise { Some(Value::zero()) } else { nearest(&simple, number, tolerance) }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_traits::{One, Pow, Signed, Zero};
 use quintic::{Letter, Valuation, Value, Word};
 
-use super::outputs::slack;
+use super::outputs::{shortest_decimal, slack};
 use super::{Record, Want};
 use crate::Run;
 use crate::fault::{Cause, Fault, Halt, decimal};
@@ -13,6 +13,8 @@ use crate::tree::{NO_KEY, Node, Response};
 
 /// A float is off by less than its size over 2 to this power.
 const FLOAT_BITS: usize = 52;
+/// Adding floats up loses about this many of those.
+const SUMMING_BITS: usize = 4;
 
 #[derive(Clone)]
 pub struct Total {
@@ -194,15 +196,21 @@ fn last_label(
             ((after - before) / &weight, weight)
         }
         _ => {
-            return Ok((
-                after - before,
-                tolerance.map(|it| slack(after, &it) + slack(before, &it)),
-            ));
+            let label = after - before;
+            let Some(tolerance) = tolerance else { return Ok((label, None)) };
+            // The tolerance of large totals can dwarf a small label that their digits still show.
+            let error = float_error(&after.abs().max(before.abs()), FLOAT_BITS - SUMMING_BITS);
+            let label = shortest_decimal(&label, &error).unwrap_or(label);
+            return Ok((label, Some(slack(after, &tolerance) + slack(before, &tolerance))));
         }
     };
-    let blur = after.abs() / weight / Pow::pow(Value::one() + Value::one(), FLOAT_BITS);
+    let blur = float_error(after, FLOAT_BITS) / weight;
     if tolerance.as_ref().is_some_and(|tolerance| blur > slack(&label, tolerance)) {
         return Err(Cause::Blurred.into());
     }
     Ok((label, tolerance))
+}
+
+fn float_error(number: &Value, bits: usize) -> Value {
+    number.abs() / Pow::pow(Value::one() + Value::one(), bits)
 }

@@ -1,5 +1,7 @@
 use quintic::{Automaton, Letter, Valuation, Value, parse_value};
 use quintic_runs::{Cause, Ending, Run, Terms};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use crate::world::{OVER, World, lake, neighbour, office, random, whole};
 use crate::{Study, learn, resume};
@@ -43,6 +45,16 @@ fn a_time_limit_is_no_part_of_the_task() {
 }
 
 #[test]
+fn a_place_that_is_first_seen_at_the_time_limit_is_no_end() {
+    let step = |cell: usize, letter| match letter {
+        0 => (cell.saturating_sub(1), -2, None),
+        _ => (30.min(cell + 1), -1, None),
+    };
+    let corridor = World { time_limit: 10, ..World::new(2, 0, step, |cell| cell.to_string()) };
+    assert_learns([corridor]);
+}
+
+#[test]
 fn nothing_is_earned_out_of_bounds_or_past_an_impossible_step() {
     let field = |is_walled: bool| {
         let step = |cell, direction| match neighbour(3, cell, direction) {
@@ -62,8 +74,9 @@ fn nothing_is_earned_out_of_bounds_or_past_an_impossible_step() {
 
 #[test]
 fn a_tight_time_limit_leaves_every_possible_run_right() {
-    for seed in 0..40 {
-        let world = World { time_limit: 1 + seed as usize % 6, ..random(12, 2, seed).unobserved() };
+    for seed in 0..80 {
+        let world = World { time_limit: 1 + seed as usize % 6, ..random(12, 2, seed) };
+        let world = if seed < 40 { world.unobserved() } else { world };
         let result = study(&world, seed).result.unwrap();
         for bits in 0..1 << world.time_limit {
             let word: Vec<Letter> = (0..world.time_limit).map(|step| bits >> step & 1).collect();
@@ -135,6 +148,42 @@ fn totals_are_enough_under_every_valuation_even_if_rounded() {
             Run { events, total, tolerance, ..Run::default() }
         });
         assert!(study.has_learned(&truth), "seed {seed}");
+    }
+}
+
+/// Letter 1 pays `large` straight after letter 0, and any other step pays `small`.
+fn errand(large: f64, small: f64, word: &[Letter]) -> impl Iterator<Item = f64> {
+    (0..word.len()).map(move |step| if word[..=step].ends_with(&[0, 1]) { large } else { small })
+}
+
+fn assert_learns_the_errand(large: &str, small: &str, mut run: impl FnMut(&[Letter]) -> Run) {
+    let terms =
+        Terms { inputs: quintic::Alphabet::new(["0", "1"]).unwrap(), ..office(None).terms() };
+    let result = learn(terms, 0, |word| Run { events: word.to_vec(), ..run(word) }).result.unwrap();
+    let outputs = [small, "0", large].map(|it| parse_value(it).unwrap());
+    assert_eq!((result.signature().outputs(), result.states().len()), (&outputs[..], 4));
+}
+
+#[test]
+fn a_small_cost_shows_in_large_rounded_totals() {
+    for (large, small) in [("1000", "-0.001"), ("1e6", "-0.1"), ("100", "-0.0001")] {
+        assert_learns_the_errand(large, small, |word| {
+            let total = errand(large.parse().unwrap(), small.parse().unwrap(), word).sum();
+            let tolerance = parse_value("1e-6").ok();
+            Run { total: Value::from_float::<f64>(total), tolerance, ..Run::default() }
+        });
+    }
+}
+
+#[test]
+fn noise_within_the_tolerance_makes_no_new_outputs() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+    for small in ["-0.5", "-0.15"] {
+        assert_learns_the_errand("1", small, |word| {
+            let noisy = |reward| Value::from_float::<f64>(reward + rng.random_range(-1e-3..1e-3));
+            let rewards = errand(1.0, small.parse().unwrap(), word).map(noisy).collect();
+            Run { rewards, tolerance: parse_value("0.01").ok(), ..Run::default() }
+        });
     }
 }
 
