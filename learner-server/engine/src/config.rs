@@ -114,7 +114,9 @@ pub enum ConfigError {
     #[error("the remap strategy learns classification only; choose sift or quintic")]
     RemapNeedsClassification,
     /// The other strategies choose among declared outputs.
-    #[error("there are no outputs; declare at least one number, or choose the weigh strategy")]
+    #[error(
+        "there are no outputs; declare at least one number, or choose the weigh strategy (or tree, for a black box)"
+    )]
     OutputsNeedWeigh,
     /// The other strategies need an answer about any word.
     #[error("only the weigh strategy learns from episodes; choose that one")]

@@ -13,19 +13,21 @@ use super::evidence::{Brief, Episode, Evidence};
 
 /// The most steps that are taken over from another episode.
 const LONGEST: usize = 12;
+/// This many truncations after one event, with no episode that went on from it, are no time limit.
+const TRUNCATIONS: usize = 8;
 
 impl Evidence {
-    /// Each episode that has terminated goes on with steps that change nothing. They end as an
+    /// Each episode that has ended goes on with steps that change nothing. They end as an
     /// episode did that paid, since a machine that has missed the end would pay for that.
     pub(super) fn with_aftermath(&self, brief: &Brief) -> Cow<'_, Self> {
         let mut evidence = Cow::Borrowed(self);
         let paid: Vec<_> = self.episodes.iter().filter(|it| pays_at_last(it, brief)).collect();
-        let ended = self
-            .episodes
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| it.ending == Some(Ending::Terminated));
-        for (index, episode) in ended {
+        let is_final = self.final_events(brief);
+        let has_ended = |episode: &Episode| match (episode.ending, episode.events.last()) {
+            (Some(Ending::Truncated), Some(&last)) => is_final[usize::from(last)],
+            (ending, _) => ending == Some(Ending::Terminated),
+        };
+        for (index, episode) in self.episodes.iter().enumerate().filter(|(_, it)| has_ended(it)) {
             let mut rng = Rng::seed_from_u64(index as u64);
             let letters = 0..rng.random_range(0..=2);
             let mut steps: Word =
@@ -39,6 +41,19 @@ impl Evidence {
             }
         }
         evidence
+    }
+
+    /// For each event, whether it goes out of bounds: episodes are truncated there, and none goes on.
+    fn final_events(&self, brief: &Brief) -> Vec<bool> {
+        let mut truncations = vec![Some(0); brief.inputs.size()];
+        for episode in &self.episodes {
+            let Some((&last, earlier)) = episode.events.split_last() else { continue };
+            earlier.iter().for_each(|&event| truncations[usize::from(event)] = None);
+            if let Some(count) = &mut truncations[usize::from(last)] {
+                *count += usize::from(episode.ending == Some(Ending::Truncated));
+            }
+        }
+        truncations.into_iter().map(|count| count >= Some(TRUNCATIONS)).collect()
     }
 }
 

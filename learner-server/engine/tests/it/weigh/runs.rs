@@ -72,6 +72,20 @@ fn the_end_of_an_episode_is_learned_as_paying_nothing_more() {
 }
 
 #[test]
+fn nothing_is_earned_after_an_event_that_goes_out_of_bounds() {
+    let task = automaton("0 1", Valuation::Sum, &[(0, [2, 1]), (1, [2, 1]), (0, [2, 2])]);
+    assert_learned(&task, |episode, _| {
+        // Other runs meet a time limit, which says nothing of what would follow.
+        let end = episode.events.iter().position(|&letter| letter == 0).map_or(6, |it| it + 1);
+        if end <= episode.events.len() {
+            episode.events.truncate(end);
+            episode.ending = Some(Ending::Truncated);
+            pay(&task, episode);
+        }
+    });
+}
+
+#[test]
 fn a_few_wrong_rewards_are_passed_over() {
     assert_learned(&errand("0 1", Valuation::Sum), |episode, rng| {
         for reward in episode.rewards.iter_mut().flatten().filter(|_| rng.random_bool(0.003)) {
