@@ -24,7 +24,8 @@ class NondeterminismError(QuinticError):
             f"  first: {first}\n"
             f"  then:  {second}\n"
             "Every run of a black box must start from the same state. For a world that slips, use "
-            'the strategy "weigh", as gym.Events does.'
+            'the strategy "weigh", as gym.Events does. The study keeps both runs, so give it a new '
+            "name once the cause is mended."
         )
 
 
