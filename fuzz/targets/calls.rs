@@ -22,6 +22,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         "ListAnswers" => encode::<ListAnswersRequest>(message),
         "RetractAnswer" => encode::<RetractAnswerRequest>(message),
         "SubmitAnswers" => encode::<SubmitAnswersRequest>(message),
+        "Teach" => encode::<TeachRequest>(message),
         "UpdateStudy" => encode::<UpdateStudyRequest>(message),
         "UploadAnswers" => encode::<UploadAnswersRequest>(message),
         _ => return,
@@ -29,8 +30,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Broken JSON is a poor message, and a round trip is slow.
     let raw = || Some(message.to_vec()).filter(|it| !it.starts_with(b"{"));
     if let Some(message) = encoded.or_else(raw) {
-        let (line, headers, body) = server::as_call(method, &message);
-        server::send(&line, headers, &body);
+        let join = encode::<TeachRequest>(br#"{"join": {"study": "e", "teacher": "t"}}"#);
+        let opening = join.as_deref().filter(|_| method == "Teach");
+        let messages = Vec::from_iter(opening.into_iter().chain([&*message]));
+        let (line, headers, body) = server::as_call(method, &messages);
+        let waits = LeaseQuestionsRequest::decode(&*message).is_ok_and(|it| it.wait_ms > 0);
+        server::send(&line, headers, &body, waits && method == "LeaseQuestions");
     }
 });
 

@@ -17,7 +17,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     sheets::answers(&records);
 
     let _ = exec::Reply::parse(text, 1).and_then(exec::Reply::preference);
-    let _ = exec::Reply::parse(text, 1).and_then(|it| it.episode(&["a".into(), "b".into()], &Default::default()));
+    let _ = exec::Reply::parse(text, 1)
+        .and_then(|it| it.episode(&["a".into(), "b".into()], &Default::default()));
     let _ = parse_value(text);
     let _ = parse_word(&Alphabet::new(["a", "turn left", "é", "\""]).unwrap(), text);
 
