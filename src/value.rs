@@ -73,7 +73,12 @@ fn reduced(numerator: BigInt, denominator: BigInt) -> Value {
 fn integer(text: &str) -> Option<BigInt> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     let plain = digits.bytes().all(|byte| byte.is_ascii_digit());
-    plain.then(|| text.parse().ok()).flatten()
+    if !plain || digits.is_empty() {
+        return None;
+    }
+    // Leading zeros are not counted as digits, so they must cost no arithmetic.
+    let size: BigInt = digits.trim_start_matches('0').parse().unwrap_or_default();
+    Some(if text.starts_with('-') { -size } else { size })
 }
 
 #[cfg(test)]
@@ -93,6 +98,7 @@ mod tests {
             ("4/-6", "-2/3"),
             ("0/-5", "0"),
             ("-0.00", "0"),
+            ("-0070/+014", "-5"),
         ] {
             assert_eq!(parse_value(text).unwrap().to_string(), expected);
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use quintic::limits::{MAX_NUMBER_LENGTH, MAX_WORD_LENGTH, MAX_WRITTEN_DIGITS};
+use quintic::limits::{MAX_LABEL_DIGITS, MAX_NUMBER_LENGTH, MAX_WORD_LENGTH, MAX_WRITTEN_DIGITS};
 use quintic::{Letter, Signature, Valuation, Value, proto, written_digits};
 use quintic_engine::Pair;
 
@@ -98,6 +98,19 @@ pub fn check_episode_text(episode: &proto::Episode) -> Result<()> {
     let room: usize = numbers().map(|text| text.len() + DIGITS_FROM_AN_EXPONENT).sum();
     let digits = numbers().map(|text| written_digits(text)).sum();
     within("digits in an episode's numbers", digits, MAX_WRITTEN_DIGITS + room)
+}
+
+/// Refuses from its text a run's total that is far too long for so many steps.
+pub fn check_total_text(signature: &Signature, episode: &proto::Episode) -> Result<()> {
+    let (steps, total) = (episode.events.len(), episode.total.as_deref().unwrap_or_default());
+    match signature.valuation() {
+        // The outputs may be unknown.
+        Valuation::Product => {
+            let possible = MAX_WRITTEN_DIGITS + MAX_LABEL_DIGITS * steps;
+            within("digits in the value of this word", written_digits(total), possible)
+        }
+        _ => check_value_text(signature, steps, total),
+    }
 }
 
 /// Strategies extend counterexamples, so an export may compare longer words than a teacher may send.

@@ -218,7 +218,7 @@ impl Runner {
 
         let undealt = registry.peers.is_some().then(|| self.study.dispatch.desk.clone());
         for &(seat, question) in &dealt {
-            self.study.dispatch.grant(seat, question, rand::random(), now);
+            self.study.grant(seat, question, rand::random(), now);
         }
         let desk = &mut self.study.dispatch.desk;
         if let Some(undealt) = undealt.filter(|_| *desk != self.stored_desk.desk) {

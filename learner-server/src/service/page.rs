@@ -1,12 +1,13 @@
 //! The calls that only the web page makes.
 
 use quintic::proto::{self, Preference};
+use rustc_hash::FxHashSet;
 
 use super::Service;
 use crate::access::Caller;
 use crate::clock;
 use crate::error::{Error, Result};
-use crate::study::{Event, Hold, MediaLink, Oversight, OwnAnswer, Study};
+use crate::study::{Event, Hold, LeaseId, MediaLink, Oversight, OwnAnswer, Study};
 
 impl Service {
     /// Where a question stands that was leased to a teacher. Fails if the name is not the caller's
@@ -47,7 +48,7 @@ impl Service {
         caller: &Caller,
         study: &str,
         teacher: &str,
-        leases: Vec<String>,
+        leases: FxHashSet<LeaseId>,
         (before, limit): (usize, usize),
     ) -> Result<Vec<OwnAnswer>> {
         let teacher = caller.teacher(teacher)?;

@@ -1,9 +1,10 @@
 //! Decides what becomes of an answer, before anything is stored.
 
-use quintic::proto::{self, AnswerStatus, QuestionKind};
+use quintic::proto::{self, AnswerStatus, Preference, QuestionKind, answer};
 
+use super::dispatch::Entitlement;
 use super::learning::Phase;
-use super::log::{Claim, Event, Origin, StoredAnswer};
+use super::log::{Claim, Event, Origin, StoredAnswer, Vote};
 use super::question::{LeaseId, QuestionId, parse_lease};
 use super::{Judgement, Study, Teacher};
 use crate::clock::{self, Millis};
@@ -31,7 +32,7 @@ impl Study {
         let Some(kind) = &answer.kind else {
             return rejected("the answer is missing");
         };
-        let origin = match self.origin(from, question, lease) {
+        let origin = match self.origin(from, question, lease, kind) {
             Ok(origin) => origin,
             Err((status, reason)) => return Judgement::Reply(status, reason.into()),
         };
@@ -88,11 +89,15 @@ impl Study {
         from: &Teacher,
         question: QuestionId,
         named: Option<LeaseId>,
+        given: &answer::Kind,
     ) -> Result<Origin, (AnswerStatus, &'static str)> {
         const DUPLICATE: (AnswerStatus, &str) = (AnswerStatus::Duplicate, "");
         let holder = self.dispatch.desk.holder(&from.name, question);
         let own = holder.filter(|(seat, _)| seat.token == from.token);
-        let earlier = || self.log.present_votes(question, &from.name);
+        // An answer is no copy of an earlier "cannot tell".
+        let abstains = *given == answer::Kind::Preference(Preference::CannotTell.into());
+        let is_alike = |vote: &&Vote| abstains || !vote.claim.abstains();
+        let earlier = || self.log.present_votes(question, &from.name).filter(is_alike);
         let has_voted = earlier().next().is_some();
         // A stream is sent leases unasked, so a copy of an answer would take the next one.
         let implied = own.filter(|(seat, _)| seat.replica.is_none() || !has_voted);
@@ -100,16 +105,16 @@ impl Study {
         if lease.is_some_and(|lease| self.log.holds(question, Origin::Lease(lease))) {
             return Err(DUPLICATE);
         }
-        if holder.is_some() && own.is_none() {
-            let reason = "another token holds the question under this name";
-            return Err((AnswerStatus::Stale, reason));
-        }
+        let entitlement = Entitlement::new(question, &from.name, from.token, &self.log);
         let was_issued = |&lease: &LeaseId| {
             own.is_some_and(|(_, held)| held == lease)
-                || self.dispatch.signer.issued(lease, question, &from.name, from.token)
+                || self.dispatch.signer.issued(lease, entitlement)
         };
         match lease.filter(was_issued) {
             Some(lease) => Ok(Origin::Lease(lease)),
+            None if holder.is_some() && own.is_none() => {
+                Err((AnswerStatus::Stale, "another token holds the question under this name"))
+            }
             None if !has_voted => Ok(Origin::Unleased),
             None if named.is_none() || earlier().any(|it| it.origin == Origin::Unleased) => {
                 Err(DUPLICATE)

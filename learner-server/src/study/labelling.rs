@@ -73,15 +73,14 @@ impl Study {
     pub fn own_answers(
         &self,
         teacher: &Teacher,
-        leases: &[String],
+        leases: &FxHashSet<LeaseId>,
         before: usize,
         limit: usize,
     ) -> Result<Vec<OwnAnswer>> {
         self.admit(&teacher.name, teacher.token)?;
-        let known: FxHashSet<_> = leases.iter().filter_map(|it| parse_lease(it)).collect();
         let is_personal = self.access.name_of(teacher.token).is_some();
         let mut own: Vec<_> = self.own_comparisons(teacher).collect();
-        own.retain(|(lease, ..)| is_personal || known.contains(lease));
+        own.retain(|(lease, ..)| is_personal || leases.contains(lease));
         let inputs = self.settings.signature().inputs();
         let page = own.into_iter().enumerate().take(before.saturating_sub(1)).rev().take(limit);
         let answers = page.filter_map(|(index, (lease, _, vote))| {
@@ -115,6 +114,12 @@ impl Study {
         let claim = Claim::from_answer(&asked, &answer, &self.settings.config)?;
         if claim == old.claim {
             return Ok(Vec::new());
+        }
+        // A pass that becomes a vote must not be the person's second.
+        if claim.abstains() != old.claim.abstains()
+            && self.log.has_had_say(question, &teacher.name, &claim)
+        {
+            return Err(Error::WrongState("you have answered that question a second time".into()));
         }
         let record = proto::AnswerRecord {
             teacher: teacher.name.to_string(),

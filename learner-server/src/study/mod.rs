@@ -31,7 +31,7 @@ use self::learning::{Job, Learning, Phase};
 use self::log::Log;
 pub use self::log::{Event, Origin, Progress, decode_page, encode_page};
 pub use self::oversight::{Holding, Oversight};
-pub use self::question::{LeaseId, QuestionId, format_lease};
+pub use self::question::{LeaseId, QuestionId, format_lease, parse_lease};
 pub use self::settings::{Settings, or_if_zero};
 use crate::clock::Millis;
 use crate::error::{Error, Result};
@@ -202,6 +202,11 @@ impl Study {
     ) -> Vec<(SeatId, QuestionId)> {
         self.dispatch.desk.enforce(&self.access);
         self.dispatch.deal(&self.log, self.learning.is_thinking(), here, polling)
+    }
+
+    /// Leases a question that [`Self::deal`] has named. `nonce` should be random.
+    pub fn grant(&mut self, seat: SeatId, question: QuestionId, nonce: u64, now: Millis) {
+        self.dispatch.grant(seat, question, nonce, now, &self.log);
     }
 
     /// A lease as its holder sees it, unless the strategy has yet to come back to the question.

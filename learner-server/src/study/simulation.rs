@@ -130,7 +130,7 @@ impl World {
         }
         self.study.dispatch.desk.expire(HERE, self.now);
         for (seat, question) in self.study.deal(HERE, |_| false) {
-            self.study.dispatch.grant(seat, question, self.rng.random(), self.now);
+            self.study.grant(seat, question, self.rng.random(), self.now);
             self.check_grant(seat, question);
             let seat = self.study.dispatch.desk.seat(seat).unwrap();
             let question = self.study.question(seat.leases.last().unwrap(), LEASE_MS).unwrap();

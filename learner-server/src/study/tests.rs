@@ -44,7 +44,7 @@ impl Driver {
     fn question(&mut self, teacher: &str) -> Option<proto::Question> {
         for (seat, question) in self.study.deal(HERE, |_| true) {
             self.leases += 1;
-            self.study.dispatch.grant(seat, question, self.leases, 0);
+            self.study.grant(seat, question, self.leases, 0);
         }
         let seat = self.study.dispatch.desk.seats.iter().find(|seat| seat.teacher == teacher)?;
         self.study.question(seat.leases.first()?, 1000)

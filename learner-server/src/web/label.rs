@@ -8,11 +8,10 @@ use quintic::proto::answer::Kind;
 use quintic::proto::retract_answer_request::Target;
 use quintic::proto::{self, AnswerStatus, Join, LeaseQuestionsRequest, Leases, Preference};
 use quintic::proto::{LeaseQuestionsResponse, QuestionKind};
-use quintic_teacher::cli::report;
 use serde::{Deserialize, Serialize};
 
-use super::form::misspelt;
 use super::page::{Reply, off_the_runtime, page};
+use super::study::typed_word;
 use super::view::{Idle, Overview, Prompt};
 use super::visit::Visit;
 use crate::Error;
@@ -225,7 +224,7 @@ async fn counterexample(visit: &Visit, given: &Given) -> Reply<proto::Counterexa
     }
     let settings = visit.get_study().await?.settings.unwrap_or_default();
     let inputs = Alphabet::new(settings.inputs.into_iter().map(|input| input.name))?;
-    let word = report::parse_word(&inputs, given.word.trim()).map_err(misspelt)?;
+    let word = typed_word(inputs.clone(), given.word.clone()).await?;
     let value = Some(given.value.trim()).filter(|value| !value.is_empty());
     Ok(proto::Counterexample {
         word: Some(proto::Word { symbols: inputs.spell(&word) }),

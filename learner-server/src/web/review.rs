@@ -11,6 +11,7 @@ use super::page::{Reply, page};
 use super::view::{Comparison, Overview, Part};
 use super::visit::Visit;
 use crate::Error;
+use crate::study::parse_lease;
 use crate::web::media::Clip;
 
 /// Each may load two videos.
@@ -46,7 +47,7 @@ pub struct Wanted {
 }
 
 pub async fn answers(visit: Visit, who: Query<Who>, Form(wanted): Form<Wanted>) -> Reply {
-    let leases = wanted.receipts.split_whitespace().map(Into::into).collect();
+    let leases = wanted.receipts.split_whitespace().filter_map(parse_lease).collect();
     let (name, range) = (who.name(&visit), (wanted.before.unwrap_or(usize::MAX), PER_PAGE));
     let own = visit.service.own_answers(&visit.caller, &visit.study, &name, leases, range).await?;
     let words = own.iter().flat_map(|it| [it.record.left.clone(), it.record.right.clone()]);

@@ -8,7 +8,9 @@ use axum::http::header::{ETAG, IF_NONE_MATCH};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use prost::Message;
+use quintic::limits::MAX_WORD_LENGTH;
 use quintic::proto::{ListAnswersRequest, StudyState};
+use quintic::{Alphabet, Word};
 use quintic_teacher::cli::report;
 use serde::Deserialize;
 
@@ -18,7 +20,7 @@ use super::studies::Paging;
 use super::view::{self, Chart, Findings, Overview, Person, Picture, Statement, automaton};
 use super::visit::Visit;
 use crate::clock;
-use crate::limits::check_length;
+use crate::limits::{check_length, within};
 use crate::study::Oversight;
 
 const LATEST_ANSWERS: u32 = 8;
@@ -108,9 +110,17 @@ pub struct Typed {
 /// The value that the latest hypothesis gives a typed sequence, as plain text.
 pub async fn value(visit: Visit, Query(Typed { word }): Query<Typed>) -> Reply<String> {
     let automaton = automaton(&visit.get_study().await?)?;
-    let word = report::parse_word(automaton.signature().inputs(), word.trim()).map_err(misspelt)?;
+    let word = typed_word(automaton.signature().inputs().clone(), word).await?;
     check_length(automaton.signature(), &word)?;
     off_the_runtime(move || automaton.value(&word).to_string()).await
+}
+
+/// Reads a sequence that someone has typed.
+pub async fn typed_word(inputs: Alphabet, text: String) -> Reply<Word> {
+    let parse = move || report::parse_word(&inputs, text.trim());
+    let word = off_the_runtime(parse).await?.map_err(misspelt)?;
+    within("symbols in a word", word.len(), MAX_WORD_LENGTH)?;
+    Ok(word)
 }
 
 impl Log {

@@ -137,6 +137,36 @@ async fn one_token_has_room_for_only_a_few_large_messages_at_once() {
     soon(async { while teacher.submit("ann", large()).await.is_err() {} }).await;
 }
 
+#[tokio::test]
+async fn the_largest_forms_of_a_labeller_cost_little() {
+    let input = |number| Input { name: format!("{number}"), ..Default::default() };
+    let inputs = (0..4096).map(input).collect();
+    let (server, _) = guarded(StudySettings { inputs, ..settings_for(&errand()) }).await;
+    let post = async |call, form: String| {
+        post_form(&server.url, &format!("/label/{call}?study=study&name=ann"), TEACHER, &form).await
+    };
+    within_megabytes(40, &server, async {
+        let word = "0+".repeat(1_000_000);
+        let reply = post("answer", format!("key=&lease=&choice=counterexample&word={word}")).await;
+        assert!(reply.contains("symbols in a word"), "{reply}");
+        let reply = post("answers", format!("receipts={word}")).await;
+        assert!(reply.starts_with("HTTP/1.1 200"), "{reply}");
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn the_total_of_a_run_is_refused_from_its_text() {
+    let settings = StudySettings { strategy: Strategy::Tree.into(), ..settings_for(&errand()) };
+    let (_server, admin) = guarded(settings).await;
+    let join = Join { kinds: vec![QuestionKind::Run.into()], ..admin.as_teacher("robot", 1) };
+    let question = admin.lease_as(join).await.remove(0);
+    let total = Some(format!("{}/{}", "7".repeat(49_000), "9".repeat(49_000)));
+    let answer = reply(&question, answer::Kind::Episode(Episode { total, ..Default::default() }));
+    let replies = admin.submit("robot", vec![answer]).await.unwrap();
+    assert!(replies[0].reason.contains("digits in the value of this word"), "{replies:?}");
+}
+
 /// Each message names the check on the text, which comes before any arithmetic.
 #[tokio::test]
 async fn numbers_are_refused_from_their_text() {

@@ -88,3 +88,48 @@ async fn another_token_under_the_same_name_neither_gets_nor_displaces_nor_undoes
     assert_refused(mal.retract(undo.clone()).await, Code::NotFound, "no answer");
     assert_eq!(ann.retract(undo).await.unwrap(), 1);
 }
+
+/// Leases that were taken and given back, one after another.
+async fn saved_up(remote: &Remote, teacher: &str) -> Vec<Question> {
+    let mut saved = Vec::new();
+    for _ in 0..3 {
+        saved.push(remote.lease_one(teacher).await);
+        remote.leave(teacher).await;
+    }
+    saved
+}
+
+#[tokio::test]
+async fn leases_that_were_saved_up_are_worth_one_vote() {
+    let (_server, remote) = three_votes(":memory:", false).await;
+    let saved = saved_up(&remote, "mal").await;
+    let bobs = remote.lease_one("bob").await;
+    for (question, status) in saved.iter().zip([Accepted, Stale, Stale]) {
+        assert_eq!(remote.answer("mal", vote(question, Preference::Left)).await, status);
+    }
+    assert_eq!(remote.answer("bob", vote(&bobs, Preference::Right)).await, Accepted);
+}
+
+#[tokio::test]
+async fn an_ended_lease_counts_while_another_token_holds_the_question_under_that_name() {
+    let (server, admin) = three_votes(":memory:", true).await;
+    let ann = Remote::holding(&server.url, &admin.create_token().await.unwrap()).await;
+    let mal = Remote::holding(&server.url, &admin.create_token().await.unwrap()).await;
+    let question = saved_up(&ann, "ann").await.remove(0);
+    mal.lease_one("ann").await;
+    assert_eq!(ann.answer("ann", vote(&question, Preference::Right)).await, Accepted);
+}
+
+#[tokio::test]
+async fn an_answer_after_cannot_tell_is_stored_and_the_pass_cannot_become_a_second_vote() {
+    let (server, remote) = three_votes(":memory:", true).await;
+    let question = remote.lease_one("ann").await;
+    assert_eq!(remote.answer("ann", vote(&question, Preference::CannotTell)).await, Accepted);
+    assert_eq!(remote.answer("ann", under("", &question)).await, Accepted);
+    assert_eq!(remote.answer("ann", under("", &question)).await, Duplicate);
+
+    let form = format!("lease={}&choice=left", question.lease_id);
+    let reply = post_form(&server.url, "/label/revise?study=study&name=ann", ADMIN, &form).await;
+    assert!(reply.contains("a second time"), "{reply}");
+    assert_eq!(remote.answers().await.len(), 2);
+}

@@ -1,5 +1,7 @@
 //! Studies and answers in plain words.
 
+use std::collections::HashMap;
+
 use std::fmt::Write;
 
 pub use quintic::format::count;
@@ -131,20 +133,30 @@ pub fn word(symbols: &[String]) -> String {
 pub fn parse_word(inputs: &Alphabet, line: &str) -> Result<quintic::Word, quintic::Error> {
     let separates = |letter: char| letter.is_whitespace() || letter == ',';
     let mut rest = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')).unwrap_or(line);
-    let mut symbols = Vec::new();
+    let quoted: HashMap<_, _> =
+        inputs.names().iter().map(|it| (format!("{it:?}"), &**it)).collect();
+    let mut word = quintic::Word::new();
     loop {
         rest = rest.trim_start_matches(separates);
         if rest.is_empty() {
-            return inputs.word(symbols);
+            return Ok(word);
         }
-        let quoted = inputs
-            .names()
-            .iter()
-            .find_map(|name| Some((name.as_str(), rest.strip_prefix(&format!("{name:?}"))?)));
-        let (symbol, after) = quoted.unwrap_or(rest.split_once(separates).unwrap_or((rest, "")));
-        symbols.push(symbol);
+        let known = quotation(rest).and_then(|it| Some((*quoted.get(it)?, &rest[it.len()..])));
+        let (symbol, after) = known.unwrap_or(rest.split_once(separates).unwrap_or((rest, "")));
+        word.extend(inputs.word([symbol])?);
         rest = after;
     }
+}
+
+/// The start of a text, from its opening quote to the closing one.
+fn quotation(text: &str) -> Option<&str> {
+    let mut is_escaped = false;
+    let end = text.strip_prefix('"')?.bytes().position(|byte| {
+        let closes = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    })?;
+    Some(&text[..end + 2])
 }
 
 #[cfg(test)]
@@ -153,8 +165,8 @@ mod tests {
 
     #[test]
     fn a_word_can_be_typed_as_it_is_shown() {
-        let inputs = Alphabet::new(["go", "turn left", "a,b", "\"", "]", "é"]).unwrap();
-        for letters in [vec![], vec![0], vec![1, 0, 2, 3, 5, 4]] {
+        let inputs = Alphabet::new(["go", "turn left", "a,b", "\"", "]", "é", "\\"]).unwrap();
+        for letters in [vec![], vec![0], vec![1, 0, 2, 3, 5, 4], vec![6, 3, 6]] {
             assert_eq!(parse_word(&inputs, &word(&inputs.spell(&letters))).unwrap(), letters);
         }
         assert_eq!(parse_word(&inputs, "go, é go").unwrap(), [0, 5, 0]);

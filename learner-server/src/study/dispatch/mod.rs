@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use self::batch::Batch;
 pub use self::desk::{Desk, Lease, ReplicaId, Seat, SeatId, lease_ids};
 use self::offers::Offers;
+pub use self::signer::Entitlement;
 use self::signer::Signer;
 use super::log::{Change, Effect, Log, Origin, Standing};
 use super::question::{LeaseId, Question, QuestionId};
@@ -159,10 +160,16 @@ impl Dispatch {
         dealt
     }
 
-    /// Leases a question that [`Self::deal`] has named. `nonce` should be random.
-    pub fn grant(&mut self, seat: SeatId, question: QuestionId, nonce: u64, now: Millis) {
+    pub(super) fn grant(
+        &mut self,
+        seat: SeatId,
+        question: QuestionId,
+        nonce: u64,
+        now: Millis,
+        log: &Log,
+    ) {
         if let Some(Seat { teacher, token, .. }) = self.desk.seat(seat) {
-            let lease = self.signer.issue(question, teacher, *token, nonce);
+            let lease = self.signer.issue(Entitlement::new(question, teacher, *token, log), nonce);
             self.desk.grant(seat, question, lease, now);
         }
     }

@@ -11,7 +11,7 @@ use quintic_runs::{Record, Run, Terms};
 use quintic_teacher::cli::runs::{read_run, run_message};
 
 use crate::error::{Error, Result};
-use crate::limits::{check_episode_text, check_length, within};
+use crate::limits::{check_episode_text, check_length, check_total_text, within};
 
 /// Strategies rank candidates in floating point, where the square of a number must be finite.
 const MAX_MAGNITUDE_BITS: u64 = 480;
@@ -32,6 +32,7 @@ impl Episode {
 
     /// The answer to a run question. It keeps no id, since nothing would make that unique.
     pub fn answer(message: &proto::Episode, word: &[Letter], config: &Config) -> Result<Self> {
+        check_total_text(&config.signature, message)?;
         let episode = Self { id: "".into(), ..Self::read(message, config.signature.inputs())? };
         if config.strategy != Strategy::Weigh {
             if !episode.run.answers(word) {

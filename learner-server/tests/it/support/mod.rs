@@ -109,3 +109,17 @@ pub async fn sent(address: &str, start: &str) -> TcpStream {
     socket.write_all(start.as_bytes()).await.unwrap();
     socket
 }
+
+/// Sends a form to the web page, and gives the whole reply.
+pub async fn post_form(url: &str, path: &str, token: &str, form: &str) -> String {
+    let request = format!(
+        "POST {path} HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\
+         authorization: Bearer {token}\r\ncontent-type: application/x-www-form-urlencoded\r\n\
+         content-length: {}\r\n\r\n{form}",
+        form.len()
+    );
+    let (mut stream, mut reply) =
+        (sent(url.trim_start_matches("http://"), &request).await, String::new());
+    soon(stream.read_to_string(&mut reply)).await.unwrap();
+    reply
+}
