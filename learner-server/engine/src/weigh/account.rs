@@ -10,6 +10,10 @@ use super::model::trie::Pass;
 use super::model::votes::Teacher;
 use crate::{Concordance, Stop};
 
+/// The nats by which a machine must beat chance, its own description paid for, to rate the teachers
+/// that it was fitted to.
+const SUPPORT: f64 = 3.0;
+
 /// How far an automaton can be trusted.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Account {
@@ -69,6 +73,10 @@ pub enum Doubt {
     Examples,
     /// Nothing has been seen to be better than anything else.
     NoDifference,
+    /// Every vote is for "equal", though an example says that words differ.
+    AllEqual,
+    /// Most of the latest answers are "cannot tell".
+    Passes,
     /// Chance explains the answers as well.
     Guessing,
     /// Teachers keep giving an answer that it gets wrong.
@@ -91,6 +99,14 @@ impl fmt::Display for Doubt {
             }
             Self::NoDifference => {
                 "nothing was seen to be better than anything else; an example of success would help"
+            }
+            Self::AllEqual => {
+                "every answer was “equal”, though an example says that some runs are better than \
+                 others; clearer instructions or other teachers would help"
+            }
+            Self::Passes => {
+                "most of the latest answers were “cannot tell”, which teaches nothing; clearer \
+                 instructions would help, as would saying “equal” where neither run is better"
             }
             Self::Guessing => {
                 "guessing explains the answers as well as any automaton that was found; \
@@ -133,6 +149,20 @@ impl Account {
         };
         Ok((automaton, account))
     }
+}
+
+/// Whether a machine explains more than it could by bending to the evidence. Until then, or until
+/// it predicts unseen evidence, even coin flips agree with it, and it can rate nobody.
+pub(super) fn beats_chance(sample: &Sample, best: &Candidate) -> bool {
+    let votes: f64 = sample.votes.teachers.iter().map(by_habit_alone).sum();
+    best.score.total() - votes - sample.measurements.likelihood_of_a_constant() >= SUPPORT
+}
+
+/// The log chance of a teacher's answers if it gives each at a fixed rate, and any rates are alike.
+fn by_habit_alone(teacher: &Teacher) -> f64 {
+    let log_factorial = |count: f32| (2..=count as u32).map(|it| f64::from(it).ln()).sum::<f64>();
+    let orders: f64 = teacher.counts.into_iter().map(log_factorial).sum();
+    orders + log_factorial(2.0) - log_factorial(teacher.count() + 2.0)
 }
 
 /// Whoever never says "equal" is not judged on ties.

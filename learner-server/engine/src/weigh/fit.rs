@@ -7,7 +7,7 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::account::{Account, Doubt, Explained, Prediction};
+use super::account::{Account, Doubt, Explained, Prediction, beats_chance};
 use super::evidence::{Brief, Episode, Evidence};
 use super::model::machine::Machine;
 use super::model::sample::{Candidate, Sample};
@@ -61,7 +61,10 @@ pub fn fit(
     let result = refined(&sample, &ranked[0].machine);
     ranked.insert(0, &result);
     let best = &ranked[0].machine;
-    let (automaton, account) = Account::of(&sample, &ranked)?;
+    let (automaton, mut account) = Account::of(&sample, &ranked)?;
+    if !is_confirmed && !beats_chance(&sample, ranked[0]) {
+        account.reliability.clear();
+    }
     let doubt = if !sample.keeps_trust(&sample.pass(best)) {
         Some(Doubt::Examples)
     } else if best.is_indifferent() {

@@ -4,7 +4,7 @@ use ::quintic::{Automaton, Word};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 
-use super::account::{Account, Doubt};
+use super::account::{Account, Doubt, beats_chance};
 use super::ask::{self, Demand, Plan};
 use super::evidence::{Brief, Evidence};
 use super::memory::Memory;
@@ -93,6 +93,7 @@ pub fn think(
 
     let Plan { questions, doubt, prediction, check, answers_left } = plan;
     let (automaton, account) = Account::of(&sample, &search.pool.ranked())?;
+    let (fitted, is_supported) = (automaton.clone(), beats_chance(&sample, search.pool.best()));
     let memory = Memory {
         rounds: rounds.wrapping_add(1),
         seen: sample.count(),
@@ -111,7 +112,12 @@ pub fn think(
         next,
         account: Account { prediction, doubt, answers_left, ..account },
     };
-    Ok(if brief.asks_equivalence { round.put_to_teacher(evidence) } else { round })
+    let mut round = if brief.asks_equivalence { round.put_to_teacher(evidence) } else { round };
+    let is_confirmed = round.next == Next::Learned && round.automaton == fitted;
+    if !is_confirmed && !is_supported {
+        round.account.reliability.clear();
+    }
+    Ok(round)
 }
 
 pub(super) fn last_searches<'a>(

@@ -38,6 +38,10 @@ const MAX_WIDTH: usize = 32;
 const KNOWN: usize = 30;
 /// With fewer votes than this, nothing is said of the teachers.
 const FEW_VOTES: f64 = 50.0;
+/// This many votes for "equal", with no other, are worth a remark.
+const MANY_TIES: f64 = 20.0;
+/// The latest answers, which say whether the teachers can tell.
+const LATEST: usize = 10;
 /// About as many as a task takes for each of its symbols, and at most at first sight.
 const VOTES_A_SYMBOL: usize = 9;
 const USUAL_VOTES: usize = 70;
@@ -96,6 +100,7 @@ pub fn plan(
         None if !tally.is_passed() => Some(Doubt::Unchecked),
         None => (doubts.greatest >= SURE).then_some(Doubt::Rivals),
     };
+    let doubt = doubt.map(|it| unhelpful_answers(it, sample, evidence).unwrap_or(it));
     let prediction =
         Some(Prediction { answers: tally.answers, right: tally.right }).filter(|it| it.answers > 0);
 
@@ -137,6 +142,21 @@ pub fn plan(
         prediction,
         check,
         answers_left,
+    }
+}
+
+/// What lies behind a doubt, if more answers like those so far would not remove it.
+fn unhelpful_answers(doubt: Doubt, sample: &Sample, evidence: &Evidence) -> Option<Doubt> {
+    let (brief, votes) = (sample.space.brief, &sample.votes);
+    let has_example = !brief.good.is_empty() || !brief.bad.is_empty();
+    let passes = evidence.votes.iter().rev().take(LATEST).filter(|it| it.order.is_none()).count();
+    match doubt {
+        Doubt::TooFewEpisodes | Doubt::Examples => None,
+        _ if 2 * passes > LATEST => Some(Doubt::Passes),
+        _ if has_example && votes.strict() == 0.0 && votes.count() >= MANY_TIES => {
+            Some(Doubt::AllEqual)
+        }
+        _ => None,
     }
 }
 

@@ -81,7 +81,7 @@ fn a_team_that_does_not_look_never_gets_a_result() {
     let task = errand("0 1", Valuation::Sum);
     for seed in seeds(1) {
         for (person, doubt) in
-            [(Person::Guesses, Doubt::Guessing), (Person::AlwaysEqual, Doubt::NoDifference)]
+            [(Person::Guesses, Doubt::Guessing), (Person::AlwaysEqual, Doubt::AllEqual)]
         {
             let round = Study { team: vec![person; 6], ..Study::new(&task, seed) }.run(150);
             assert!(matches!(round.next, Next::Compare(_)));
