@@ -31,11 +31,11 @@ pub fn answers(records: &[AnswerRecord]) -> String {
     sheet("id,time,teacher,status,left,right,answer,meaning", records.iter().filter_map(row))
 }
 
-/// The comparisons that stand, as `--preferences` reads them.
+/// The comparisons that stand, as `--preferences` reads them. "Cannot tell" is no preference.
 pub fn preferences(records: &[AnswerRecord]) -> String {
     let names = Names::new(records);
     let row = |record: &AnswerRecord| match &record.kind {
-        Some(Kind::Preference(vote)) => {
+        Some(Kind::Preference(vote)) if vote.preference() != Preference::CannotTell => {
             Some(format!("{},{}", names.cells(vote), text_cell(&record.teacher)))
         }
         _ => None,

@@ -51,12 +51,16 @@ def test_text_stays_text_and_preferences_import_again(quintic, tmp_path):
     again.write_text(
         admin(quintic, "export", "first", "--csv", "preferences").out, encoding="utf-8"
     )
-    assert "imported 22 " in admin(quintic, "import", "second", "--preferences", again).out
-    assert votes(quintic, "second") == votes(quintic, "first")
+    assert "cannot tell" not in again.read_text(encoding="utf-8")
+    every_answer = rows(admin(quintic, "export", "first", "--csv", "answers"))
+    assert [it["answer"] for it in every_answer].count("cannot tell") == 4
+    assert "imported 18 " in admin(quintic, "import", "second", "--preferences", again).out
+    told = [it for it in votes(quintic, "first") if "CANNOT" not in it[1]["preference"]]
+    assert votes(quintic, "second") == told
     assert "imported 0 " in admin(quintic, "import", "first", "--preferences", again).out
 
     admin(quintic, "retract", "first", "--answer", "10")
-    assert len(rows(admin(quintic, "export", "first", "--csv", "preferences"))) == 21
+    assert len(rows(admin(quintic, "export", "first", "--csv", "preferences"))) == 17
     assert rows(admin(quintic, "export", "first", "--csv", "answers"))[0]["status"] == "withdrawn"
 
 
