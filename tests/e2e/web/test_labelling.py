@@ -10,7 +10,6 @@ from .coffee import COFFEE_STATES, STEPS, WEIGHED, create, log
 from .labeller import (
     CHECK,
     COMPARE,
-    answer,
     change,
     downloaded_states,
     every_screen,
@@ -80,9 +79,9 @@ def test_a_refused_or_unsent_answer_stays_on_the_page(server, profile):
     before = len(log(server, study))
     server.kill()
     page.get_by_role("button", name="I find no mistake").click()
-    expect(page.get_by_role("alert")).to_have_text("Not saved: try again.")
-    server.start()
-    answer(page)
+    expect(page.get_by_role("alert")).to_have_text("Not sure that was saved: sending it again.")
+    expect(heading(page)).to_have_text(CHECK)
+    change(page, server.start)
     assert len(log(server, study)) == before + 1
 
 

@@ -19,6 +19,8 @@ const tab = crypto.getRandomValues(new Uint32Array(2)).join("-");
 let shown = nothing;
 // The leases of this tab's answers, for undoing them.
 const answered = [];
+// An answer that got no reply, and so may or may not be stored. Nothing else happens until it has one.
+let pending = null;
 let lastSeen = Date.now();
 let busy = false;
 let timer;
@@ -28,6 +30,8 @@ let turn = 0;
 const address = (call) => `/label/${call}${location.search}&tab=${tab}`;
 const post = (call, fields) => request(address(call), { method: "POST", body: new URLSearchParams(fields) });
 const isReviewing = () => review.ariaPressed === "true";
+// A gateway's error, like a lost connection, does not say what became of a request.
+const isRefused = (error) => error instanceof Refusal && error.status < 500;
 const isTyping = () => [...prompt.querySelectorAll("input[name]")].some((it) => it.value);
 
 /** With a shared link, knowing an answer's lease is what shows it to be one's own. */
@@ -42,7 +46,8 @@ const receipts = {
     return this.all;
   },
   add(lease) {
-    this.all = [...this.load().split(" ").slice(-MOST_RECEIPTS), lease].join(" ");
+    const others = this.load().split(" ").filter((it) => it !== lease);
+    this.all = [...others.slice(-MOST_RECEIPTS), lease].join(" ");
     try {
       localStorage.setItem(location.search, this.all);
     } catch {
@@ -78,6 +83,7 @@ function showTask(text) {
 /** Renews the lease, or looks for a question. Either way the server says what to show. */
 async function refresh() {
   if (isReviewing()) return;
+  if (pending) return act(() => send(pending));
   const mine = interrupt();
   if (isWatching(prompt) && !document.hidden) lastSeen = Date.now();
   const idle = document.hidden || Date.now() - lastSeen > IDLE_MS;
@@ -106,11 +112,16 @@ async function act(change) {
     await change();
   } catch (error) {
     const notice = prompt.querySelector("[role=alert]") ?? saved;
-    notice.textContent = `Not saved: ${error instanceof Refusal ? error.message : "try again"}.`;
+    const cause = error instanceof Refusal ? ` (${error.message})` : "";
+    saved.textContent = "";
+    notice.textContent = isRefused(error)
+      ? `Not saved: ${error.message}.`
+      : `Not sure that was saved${cause}: ${pending ? "sending it again" : "try again"}.`;
     notice.hidden = false;
     timer = setTimeout(refresh, RENEW_MS);
   }
-  undo.disabled = answered.length === 0 || isReviewing();
+  undo.disabled = answered.length === 0 || isReviewing() || pending !== null;
+  review.disabled = pending !== null;
   busy = false;
 }
 
@@ -120,13 +131,19 @@ async function goOn() {
   await refresh();
 }
 
-async function answer(fields) {
-  const { key, lease } = shown;
-  const { stored, note } = await (await post("answer", { key, lease, ...fields })).json();
-  if (stored) {
-    answered.push(lease);
-    receipts.add(lease);
-  }
+/** The server stores one answer for a lease, so sending it again is safe. */
+async function send(answer) {
+  const earlier = pending;
+  pending = answer;
+  // The tab may be closed before the reply comes.
+  if (!earlier) receipts.add(answer.lease);
+  const reply = await post("answer", answer).catch((error) => {
+    if (isRefused(error)) pending = earlier === answer ? null : earlier;
+    throw error;
+  });
+  const { stored, note } = await reply.json();
+  pending = null;
+  if (stored) answered.push(answer.lease);
   saved.textContent = note;
   if (matchMedia("(max-width: 50rem)").matches && answered.length === 1) byId("task").open = false;
   await goOn();
@@ -152,7 +169,7 @@ prompt.addEventListener("submit", (event) => {
   const [form, { name, value }] = [event.target, event.submitter];
   if (name === "before") act(() => showAnswers({ before: value }));
   else if (isReviewing()) act(() => revise(form, value));
-  else if (shown.lease) act(() => answer({ ...Object.fromEntries(new FormData(form)), choice: value }));
+  else if (shown.lease) act(() => send({ ...shown, ...Object.fromEntries(new FormData(form)), choice: value }));
 });
 
 // However slow the system's double click is, its second half is no answer and no second undo.
@@ -208,6 +225,7 @@ document.addEventListener("visibilitychange", () => {
 });
 addEventListener("pagehide", () => {
   interrupt();
+  if (pending) navigator.sendBeacon(address("answer"), new URLSearchParams(pending));
   navigator.sendBeacon(address("leave"));
 });
 addEventListener("pageshow", (event) => event.persisted && refresh());
