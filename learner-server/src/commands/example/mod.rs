@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::{ExitCode, Stdio};
 
 use quintic::Valuation;
-use quintic::proto::{Episode, Input, StudySettings, Word};
+use quintic::proto::{Budgets, Episode, Input, StudySettings, Word};
 use quintic_server::{Options, Server};
 use quintic_teacher::Connection;
 use quintic_teacher::cli::evidence::episode_records;
@@ -19,6 +19,8 @@ const NAME: &str = "coffee-robot";
 const TASK: &str = "The robot should fetch a coffee and then go to the desk, without bumping the \
                     plant before it gets there.\n\
                     A run that succeeds is better than one that does not. Any other two are equal.";
+/// A careful person needs about 25. Anyone else gets a best guess after this many.
+const MOST_ANSWERS: u32 = 60;
 const GOOD: [&str; 2] = ["coffee", "desk"];
 
 #[derive(clap::Args)]
@@ -84,6 +86,7 @@ fn settings() -> StudySettings {
         valuation: Some((&Valuation::Sum).into()),
         good: vec![Word { symbols: GOOD.map(Into::into).into() }],
         episodes_only: true,
+        budgets: Some(Budgets { max_questions: MOST_ANSWERS, ..Default::default() }),
         ..Default::default()
     }
 }

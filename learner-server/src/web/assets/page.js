@@ -62,11 +62,27 @@ function replace(region, html) {
   const open = all("details").map((it) => it.open);
   const checked = all("input").map((it) => it.checked);
   const scrolled = all("[role=group]").map((it) => [it.scrollLeft, it.scrollTop]);
-  region.innerHTML = html;
+  swapKeepingClips(region, html);
   all("details").forEach((it, index) => (it.open = open[index]));
   all("input").forEach((it, index) => (it.checked = checked[index]));
   all("[role=group]").forEach((it, index) => it.scrollTo(...(scrolled[index] ?? [0, 0])));
   all("a, button, input, summary, [tabindex]").find((it) => name(it) === focused)?.focus({ preventScroll: true });
+}
+
+/** A picture or video that is shown again keeps its element, and so plays on. */
+function swapKeepingClips(region, html) {
+  const source = (clip) => clip.querySelector("img, video")?.src;
+  const [old, clips] = [[...region.childNodes], [...region.querySelectorAll(".clip")]];
+  const kept = new Map(clips.filter(source).map((clip) => [source(clip), clip]));
+  region.insertAdjacentHTML("beforeend", html);
+  for (const fresh of [...region.querySelectorAll(".clip")].slice(clips.length)) {
+    const [clip, place] = [kept.get(source(fresh)), fresh.parentElement];
+    if (!kept.delete(source(fresh))) continue;
+    // Only `moveBefore` keeps full screen and the focus, and not every browser has it.
+    (place.moveBefore ?? place.insertBefore).call(place, clip, fresh);
+    fresh.remove();
+  }
+  old.forEach((it) => it.remove());
 }
 
 export async function showValue() {
@@ -90,8 +106,8 @@ function editSequence(button) {
 }
 
 function offerLink(box) {
-  const [field, button, link] = box.children;
-  field.value = link.href;
+  const [field, button] = box.children;
+  field.value = new URL(box.dataset.link, location.href);
   button.addEventListener("click", async () => {
     field.select();
     // Pages that are neither HTTPS nor local have no clipboard API.

@@ -1,5 +1,7 @@
 // Two runs side by side: one set of controls for their videos, and the steps that matter in view.
 
+const SMALLEST_CLIP_PX = 80;
+
 const videosIn = (box) => [...box.querySelectorAll("video")];
 const isPlaying = (video) => !video.paused && !video.ended;
 
@@ -7,9 +9,10 @@ const isPlaying = (video) => !video.paused && !video.ended;
 export const isWatching = (box) => videosIn(box).some(isPlaying);
 
 export function setUpRuns(box) {
-  const [controls, runs] = [box.querySelector(".player"), box.querySelector(".runs")];
+  const [controls, runs, more] = [".player", ".runs", ".more"].map((it) => box.querySelector(it));
   if (controls) connect(controls, videosIn(box));
-  if (runs) revealDifference(runs, box.querySelector(".more"));
+  if (more) offerScrolling(more);
+  if (runs) (runs.querySelector(".clip") ? revealUnderClips : revealDifference)(runs);
 }
 
 function connect(controls, videos) {
@@ -46,24 +49,58 @@ function connect(controls, videos) {
   if (!matchMedia("(prefers-reduced-motion)").matches) videos.forEach(play);
 }
 
-function revealDifference(runs, more) {
-  const [above, below] = more.children;
+/** Buttons that show, on any device, that a box goes on above or below. */
+function offerScrolling(more) {
+  const [box, [above, below]] = [more.previousElementSibling, more.children];
   function follow() {
-    above.disabled = runs.scrollTop < 8;
-    below.disabled = runs.scrollHeight - runs.scrollTop - runs.clientHeight < 8;
+    above.disabled = box.scrollTop < 8;
+    below.disabled = box.scrollHeight - box.scrollTop - box.clientHeight < 8;
     more.hidden = above.disabled && below.disabled;
   }
-  above.addEventListener("click", () => runs.scrollBy(0, -0.8 * runs.clientHeight));
-  below.addEventListener("click", () => runs.scrollBy(0, 0.8 * runs.clientHeight));
-  runs.addEventListener("scroll", follow);
-  new ResizeObserver(follow).observe(runs);
+  above.addEventListener("click", () => box.scrollBy(0, -0.8 * box.clientHeight));
+  below.addEventListener("click", () => box.scrollBy(0, 0.8 * box.clientHeight));
+  box.addEventListener("scroll", follow);
+  const observer = new ResizeObserver(follow);
+  [box, ...box.children].forEach((it) => observer.observe(it));
   follow();
+}
 
-  // Pictures and videos stay in view.
-  if (runs.querySelector(".clip")) return;
-  const differences = [...runs.querySelectorAll(".differs")].map((it) => it.getBoundingClientRect());
-  const view = runs.getBoundingClientRect();
-  const hidden = Math.max(...differences.map((it) => it.bottom)) - view.bottom;
-  const spare = Math.min(...differences.map((it) => it.top)) - view.top;
+/** How far below the box's edge the lowest of some steps ends. */
+const overhang = (runs, steps) =>
+  Math.max(...steps.map((it) => it.getBoundingClientRect().bottom)) - runs.getBoundingClientRect().bottom;
+
+function revealDifference(runs) {
+  const differences = [...runs.querySelectorAll(".differs")];
+  const hidden = overhang(runs, differences);
+  const spare = Math.min(...differences.map((it) => it.getBoundingClientRect().top)) - runs.getBoundingClientRect().top;
   if (hidden > 0) runs.scrollTop = Math.min(hidden + 16, spare);
+}
+
+/** Scrolling would hide the pictures, so it comes after folding steps and shrinking the pictures. */
+function revealUnderClips(runs) {
+  const lists = [...runs.querySelectorAll("ol")];
+  if (overhang(runs, [...runs.querySelectorAll(".differs")]) > 0) foldBeginning(runs, lists);
+  const firsts = lists.map((it) => it.querySelector("li:not(.shared)")).filter(Boolean);
+  const hidden = overhang(runs, firsts);
+  if (hidden <= 0) return;
+  for (const clip of runs.querySelectorAll(".clip")) {
+    clip.style.maxHeight = `${Math.max(SMALLEST_CLIP_PX, clip.offsetHeight - hidden - 4)}px`;
+  }
+  runs.scrollTop = Math.max(0, overhang(runs, firsts));
+}
+
+function foldBeginning(runs, lists) {
+  const steps = lists[0].querySelectorAll(".shared").length;
+  if (steps < 2) return;
+  const buttons = lists.map((list) => {
+    const button = document.createElement("button");
+    list.before(Object.assign(button, { type: "button", className: "quiet fold", textContent: `${steps} steps the same` }));
+    return button;
+  });
+  function toggle() {
+    const isFolded = runs.classList.toggle("folded");
+    buttons.forEach((it) => (it.ariaExpanded = !isFolded));
+  }
+  buttons.forEach((it) => it.addEventListener("click", toggle));
+  toggle();
 }

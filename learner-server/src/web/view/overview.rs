@@ -89,6 +89,16 @@ impl Overview {
         }
     }
 
+    /// [`Self::reason`] in the page's words. Without tokens, labellers read it too.
+    pub fn detailed_reason(&self) -> String {
+        match self.state {
+            StudyState::Learned | StudyState::BudgetSpent => (self.reason)
+                .replace("a teacher accepted the automaton", "someone accepted the rules")
+                .replace("teachers", "labellers"),
+            _ => self.reason.clone(),
+        }
+    }
+
     /// Whether [`Self::reason`] tells an admin more than [`Self::plain_reason`] does.
     pub fn has_details(&self) -> bool {
         !matches!(self.state, StudyState::Waiting | StudyState::Thinking | StudyState::Blocked)

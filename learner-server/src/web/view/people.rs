@@ -6,11 +6,16 @@ use quintic_teacher::cli::report::{self, count};
 use crate::clock::Millis;
 use crate::study::{Holding, Oversight};
 
+/// Fewer ties in a row are common among careful answers.
+const MANY_TIES: u32 = 10;
+
 /// A row of the table of people.
 pub struct Person {
     pub report: TeacherReport,
     pub pace: Option<String>,
     pub leaning: Option<String>,
+    /// Its answers of "cannot tell".
+    pub passes: u32,
     /// Only an admin is told.
     pub holds: Option<String>,
 }
@@ -20,12 +25,19 @@ impl Person {
     pub fn all(teachers: &[TeacherReport], oversight: &Oversight, now: Millis) -> Vec<Self> {
         let person = |report: &TeacherReport| Self {
             pace: pace(report),
-            leaning: leaning(report),
+            leaning: leaning(report).or_else(|| only_equal(report)),
+            passes: report.choices.map_or(0, |it| it.cannot_tell),
             holds: oversight.holdings.get(&report.name).map(|it| holding(it, now)),
             report: report.clone(),
         };
         ranked(teachers).into_iter().map(person).collect()
     }
+}
+
+/// With no colleague to differ from, this is no proven leaning, but it is worth a look.
+fn only_equal(report: &TeacherReport) -> Option<String> {
+    let choices = report.choices.filter(|it| it.left + it.right == 0 && it.equal >= MANY_TIES)?;
+    Some(format!("said equal all {} times", choices.equal))
 }
 
 fn holding(Holding { questions, oldest, since }: &Holding, now: Millis) -> String {

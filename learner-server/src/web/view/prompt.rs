@@ -131,7 +131,8 @@ impl Prompt {
             Self::Ask(_) => Idle::Thinking,
             Self::Idle(why) => why,
         };
-        let rules = if matches!(why, Idle::Finished) { rules(&study) } else { Vec::new() };
+        let has_rules = matches!(why, Idle::Finished) || study.state() == StudyState::BudgetSpent;
+        let rules = if has_rules { rules(&study) } else { Vec::new() };
         let it = Overview::new(study);
         let lacks_episodes = matches!(why, Idle::NeedsOthers) && it.awaits_episodes();
         let why = if lacks_episodes { Idle::Paused } else { why };
@@ -144,10 +145,13 @@ impl Progress {
         let stats = study.stats.unwrap_or_default();
         let own = study.teachers.iter().find(|it| it.name == labeller);
         let answered = own.map_or(0, |it| it.answers);
+        let budget = study.settings.as_ref().and_then(|it| it.budgets).map(|it| it.max_questions);
+        let asked = stats.preference_queries + stats.equivalence_queries + stats.runs;
+        let allowed = budget.map_or(u32::MAX, |it| it.saturating_sub(asked).max(1));
         Self {
             answered,
             total: stats.preference_queries,
-            remaining: stats.answers_left,
+            remaining: stats.answers_left.map(|left| left.min(allowed)),
             // A personal link hides the others.
             is_shared: study.teachers.len() > 1 || study.results_hidden,
         }

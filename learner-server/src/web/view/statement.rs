@@ -1,9 +1,11 @@
 use quintic::proto::AnswerRecord;
+use quintic::proto::answer_record::Kind;
 use quintic_teacher::cli::report;
 
-/// A stored answer, in plain words.
+/// A stored answer or episode, in plain words.
 pub struct Statement {
     pub id: u32,
+    pub is_episode: bool,
     pub teacher: String,
     pub claim: String,
     /// To the minute, in UTC.
@@ -16,6 +18,7 @@ impl Statement {
     pub fn new(record: &AnswerRecord) -> Self {
         Self {
             id: record.id,
+            is_episode: matches!(record.kind, Some(Kind::Episode(_))),
             teacher: record.teacher.clone(),
             claim: report::claim(record),
             time: record
@@ -27,5 +30,9 @@ impl Statement {
             retracted: record.retracted,
             superseded: record.superseded,
         }
+    }
+
+    pub fn noun(&self) -> &'static str {
+        if self.is_episode { "episode" } else { "answer" }
     }
 }
