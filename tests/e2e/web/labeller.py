@@ -51,6 +51,15 @@ def fits(page):
     return page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
 
 
+def is_on_top(part):
+    """Whether it is on the screen, with nothing over it."""
+    return part.evaluate("""it => {
+        const { x, y, width, height } = it.getBoundingClientRect();
+        const at = (share) => document.elementFromPoint(x + width / 2, y + height * share);
+        return it.contains(at(0.1)) && it.contains(at(0.9));
+    }""")
+
+
 def right_key(page, steps=STEPS, value=points):
     names = {text: name for name, text in steps.items()}
     left, right = (value([names[step] for step in side]) for side in sides(page))

@@ -106,6 +106,8 @@ def test_a_personal_link_fixes_the_name_hides_the_result_and_is_revoked_alone(se
         admin.get_by_label("Personal link for").fill(name)
         admin.keyboard.press("Enter")
         expect(admin.get_by_label("Labelling link")).to_have_value(re.compile("#token="))
+        expect(admin.locator(".primary")).to_have_text("Copy")
+        expect(admin.locator("a[href*=token]")).to_have_count(0)
         links[name] = admin.get_by_label("Labelling link").input_value()
         admin.get_by_role("link", name="coffee").click()
 

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from .client import ADMIN, fetch
 from .coffee import COFFEE, STEPS, WEIGHED, log, points
-from .labeller import COMPARE, answer, every_screen, fits, heading, join, sides, watch
+from .labeller import COMPARE, answer, every_screen, fits, heading, is_on_top, join, sides, watch
 
 CLIPS = Path(__file__).parent / "clips"
 BEARER = {"Authorization": f"Bearer {ADMIN}"}
@@ -116,6 +116,48 @@ def test_videos_play_replay_and_seek_together(serve, profile, folder):
     page.evaluate(f"() => document.addEventListener('play', {note_start}, true)")
     page.get_by_role("button", name="Replay").click()
     videos(page, "it.from < 1 && it.ended")
+
+
+@every_screen
+@pytest.mark.parametrize("instructions", ["", "Think hard. " * 60], ids=["bare", "long task"])
+def test_a_step_that_differs_is_in_view_under_the_videos(serve, profile, folder, instructions):
+    server = serve("--media-dir", folder)
+    runs = [{"events": ["fetch"] * 8 + [it] * 2, "media": "counter.webm"} for it in STEPS]
+    form = COFFEE | WEIGHED | {"instructions": instructions}
+    fetch(server, "/create", form, "\n".join(map(json.dumps, runs)))
+    page = join(profile(), f"{server.url}/label?study=coffee", "ann")
+    videos(page, "it.videoWidth === 96")
+    for side in page.locator(".side").all():
+        assert is_on_top(side.locator(".differs").first)
+        expect(side.locator("video")).to_be_in_viewport(ratio=0.9)
+    expect(page.locator(".shared:visible")).to_have_count(0)
+    page.get_by_role("button", name="8 steps the same").first.click()
+    expect(page.locator(".shared:visible")).to_have_count(16)
+    assert fits(page)
+    assert log(server, "study=coffee") == []
+
+
+def test_a_video_of_the_result_plays_on_while_the_page_updates(serve, profile, folder):
+    server = serve("--media-dir", folder)
+    fetch(server, "/create", COFFEE | WEIGHED, film(folder))
+    page = join(profile(), f"{server.url}/label?study=coffee", "ann")
+    admin = watch(profile(), server, "study=coffee")
+    expect(admin.locator("#log li").first).to_contain_text("Episode 30 from runs")
+    admin.wait_for_selector("#automaton video")
+    play = "all => all.map(it => (it.loop = true, it.play(), it))"
+    survivors = 0
+    for _ in range(6):
+        before = admin.evaluate_handle(f"({play})([...document.querySelectorAll('video')])")
+        rules = admin.locator(".rules").element_handle()
+        answer(page) or page.wait_for_timeout(100)
+        admin.wait_for_timeout(1500)
+        if not rules.evaluate("it => it.isConnected"):
+            playing = before.evaluate("""before => [...document.querySelectorAll("video")]
+                .filter(it => before.some(old => old.src === it.src))
+                .map(it => before.includes(it) && !it.paused)""")
+            assert all(playing)
+            survivors += len(playing)
+    assert survivors > 0
 
 
 def test_only_the_studys_own_media_in_the_folder_is_served(serve, folder, tmp_path):

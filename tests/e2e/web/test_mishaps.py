@@ -14,6 +14,7 @@ from .labeller import (
     every_screen,
     fits,
     heading,
+    is_on_top,
     join,
     press,
     reach,
@@ -94,6 +95,8 @@ def test_only_an_admin_who_confirms_it_accepts_an_automaton(serve, profile):
     admin.confirms = True
     accept.click()
     expect(heading(page)).to_have_text("Finished")
+    expect(admin.locator("#state")).to_contain_text("someone accepted the rules")
+    assert "teacher" not in watch(page, server, study).locator("main").inner_text().lower()
 
 
 def test_a_lone_vote_earns_no_rating(server, profile):
@@ -172,14 +175,9 @@ def test_no_button_covers_a_step_and_undo_is_in_view(server, profile):
     file = "\n".join(json.dumps({"events": it}) for it in runs)
     fetch(server, "/create", COFFEE | WEIGHED | {"instructions": "Think hard. " * 60}, file)
     page = asking(profile(), server, "study=coffee", "ann")
-    is_on_top = """it => {
-        const { x, y, width, height } = it.getBoundingClientRect();
-        const at = (share) => document.elementFromPoint(x + width / 2, y + height * share);
-        return it.contains(at(0.1)) && it.contains(at(0.9));
-    }"""
     expect(page.locator(".differs")).to_have_count(2)
     for part in page.locator(".differs, .choices button, #undo").all():
-        assert part.evaluate(is_on_top), part.text_content()
+        assert is_on_top(part), part.text_content()
     button(page, "Earlier steps").click()
     expect(button(page, "More steps")).to_be_in_viewport()
     assert fits(page)
@@ -195,6 +193,10 @@ def test_the_form_reads_lists_as_they_were_meant_or_refuses_them(server, profile
     button(page, "Create study").click()
     expect(page.get_by_role("alert")).to_contain_text('"0,5" could be one number or two')
     assert fits(page)
+    for outputs in ["0,5", "0,5,1"]:
+        page.get_by_label("Outputs").fill(outputs)
+        button(page, "Create study").click()
+        expect(page.get_by_role("alert")).to_contain_text(f'"{outputs}" could')
     page.get_by_label("Outputs").fill("0.5 1")
     button(page, "Create study").click()
     expect(page.locator("h1")).to_have_text("lists")
@@ -221,3 +223,46 @@ def test_u_spares_a_counterexample_and_each_question_is_announced(server, profil
     assert len(page.asked) == 1
     expect(page.get_by_label("Sequence").first).to_have_value("fetch")
     assert len(log(server, study)) == answers
+
+
+def test_an_answer_whose_reply_is_lost_is_the_one_that_undo_takes_back(server, profile):
+    study = create(server, **WEIGHED)
+    page = asking(profile(), server, study, "ann")
+    press(page, "ArrowLeft")
+    reach(page, COMPARE)
+    ready(page)
+
+    def lose_reply(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/label/answer?*", lose_reply)
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("alert")).to_contain_text("Not sure that was saved")
+    expect(button(page, "Undo")).to_be_disabled()
+    change(page, lambda: page.unroute("**/label/answer?*"))
+    expect(page.locator("#saved")).to_contain_text("had been saved")
+    assert len(log(server, study)) == 2
+    reach(page, COMPARE)
+    change(page, button(page, "Your answers").click)
+    expect(page.locator(".review form")).to_have_count(2)
+    change(page, button(page, "Back to the questions").click)
+    reach(page, COMPARE)
+
+    page.route("**/label/undo?*", lose_reply, times=1)
+    button(page, "Undo").click()
+    expect(page.get_by_role("alert")).to_contain_text("Not sure that was saved")
+    button(page, "Undo").click()
+    expect(page.locator("#saved")).to_have_text("Undone")
+    assert [it["preference"]["preference"] for it in log(server, study)] == ["PREFERENCE_LEFT"]
+
+
+def test_a_check_of_the_rules_shows_the_way_to_its_buttons(server, profile):
+    page = asking(profile(), server, create(server), "ann")
+    reach(page, CHECK)
+    answer, down = button(page, "I find no mistake"), button(page, "Down to answer")
+    for _ in range(5):
+        if not is_on_top(answer):
+            assert is_on_top(down)
+            down.click()
+    assert is_on_top(answer)

@@ -1,16 +1,19 @@
 """The page of a study that weighs its answers."""
 
 import json
+import random
 import re
 import signal
 import subprocess
 from fractions import Fraction
 from itertools import product
+from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from .coffee import STEPS
-from .labeller import COMPARE, answer, fits, heading, join, press, right_key, sides
+from .client import fetch
+from .coffee import STEPS, WEIGHED, create
+from .labeller import COMPARE, answer, fits, heading, join, press, right_key, sides, watch
 
 
 def test_a_person_teaches_weigh_and_reads_its_account(server, cli, profile):
@@ -24,6 +27,7 @@ def test_a_person_teaches_weigh_and_reads_its_account(server, cli, profile):
         seen.append(sides(page))
         answer(page)
     expect(heading(page)).to_have_text("The study is paused")
+    expect(page.locator("#prompt h2")).to_have_text("Best guess so far, not confirmed")
     votes = [json.loads(line)["preference"] for line in cli("export", "coffee").splitlines()]
     stored = [
         [[STEPS[it] for it in vote[side]["symbols"]] for side in ("left", "right")]
@@ -36,6 +40,65 @@ def test_a_person_teaches_weigh_and_reads_its_account(server, cli, profile):
     expect(page.locator("#account")).to_contain_text("Rival")
     expect(page.locator("#people td[data-heading=Pace]")).to_contain_text(" s")
     expect(page.locator("main")).to_contain_text("Outputs: learned from the evidence")
+
+
+def press_blindly(server, study, choices):
+    """Gives these answers in turn while there are questions. Returns how many were given."""
+
+    def call(path, form):
+        return json.loads(fetch(server, f"/label/{path}?{study}&name=ann", form).text)
+
+    for given, choice in enumerate([*choices, None]):
+        while (shown := call("next", {}))["key"] == "Thinking":
+            pass
+        if choice is None or not shown["lease"]:
+            return given
+        call("answer", {"key": shown["key"], "lease": shown["lease"], "choice": choice})
+
+
+def test_a_lone_guesser_is_not_rated_by_the_rules_fitted_to_the_guesses(server, cli):
+    for seed in range(3):
+        rng = random.Random(seed)
+        study = create(server, **WEIGHED, name=f"coin{seed}", inputs="fetch, guest, mail, plant")
+        for _ in range(4):
+            assert press_blindly(server, study, rng.choices(["left", "right"], k=5)) == 5
+            [report] = json.loads(cli("show", f"coin{seed}", "--json"))["teachers"]
+            assert report.get("reliability") is None
+
+
+def test_passes_are_counted_and_promise_no_end(server, profile):
+    study = create(server, **WEIGHED)
+    press_blindly(server, study, ["cannot-tell"] * 8)
+    admin = watch(profile(), server, study)
+    expect(admin.locator("[data-heading='Cannot tell']")).to_have_text("8")
+    expect(admin.locator("#account")).to_contain_text("latest answers were “cannot tell”")
+    expect(admin.locator("#remaining")).to_have_count(0)
+    press_blindly(server, study, ["equal"] * 5)
+    expect(admin.locator("#remaining")).to_be_visible()
+
+
+def test_someone_who_only_says_equal_is_pointed_out(server, profile):
+    study = create(server, **WEIGHED)
+    assert press_blindly(server, study, ["equal"] * 20) == 20
+    admin = watch(profile(), server, study)
+    expect(admin.locator("[data-heading=Leaning]")).to_have_text("said equal all 20 times")
+    expect(admin.locator("#account")).to_contain_text("every answer was “equal”")
+    expect(admin.locator("#remaining")).to_have_count(0)
+
+
+def test_the_example_stops_at_60_answers_with_a_guess_that_is_marked_as_one(server_binary, profile):
+    with subprocess.Popen([server_binary, "example"], stdout=subprocess.PIPE, text=True) as example:
+        try:
+            link = example.stdout.readline().split()[-1]
+            server = SimpleNamespace(address=link.split("/")[2])
+            assert press_blindly(server, "study=coffee-robot", ["cannot-tell"] * 61) == 60
+            page = join(profile("phone"), link, "ann")
+            expect(page.locator("#prompt h2")).to_have_text("Best guess so far, not confirmed")
+            expect(page.locator(".rules")).to_contain_text("earns")
+            page.get_by_role("link", name="See the study").click()
+            expect(page.locator("#automaton")).to_contain_text("Not confirmed")
+        finally:
+            example.send_signal(signal.SIGINT)
 
 
 def delivers(word):
