@@ -1,6 +1,7 @@
 """Episodes, preferences and `fit`, from the command line."""
 
 import json
+import random
 import sys
 
 import pytest
@@ -135,3 +136,14 @@ def test_a_first_guess_is_restated_over_the_study(quintic, counting):
 )
 def test_flags_that_do_not_fit_the_episodes_are_named(commands, log, flags, complaint):
     assert commands.local("fit", log, *flags).fails(complaint).out == ""
+
+
+def test_fit_does_not_rate_a_guesser_by_the_automaton_of_the_guesses(commands, tmp_path):
+    rng, votes = random.Random(1), tmp_path / "votes.csv"
+    runs = [{"id": f"r{it}", "events": rng.choices("abc", k=4)} for it in range(40)]
+    rows = [f"r{it},r{it + 20},{rng.choice(['left', 'right'])},coin" for it in range(20)]
+    votes.write_text("\n".join(["left,right,preference,teacher", *rows]))
+    file = write(tmp_path / "runs.jsonl", runs)
+    fitted = commands.local("fit", file, "--preferences", votes, "--good", "a b", "--json")
+    study = fitted.json(1)
+    assert [it.get("reliability") for it in study["teachers"] if it["name"] == "coin"] == [None]
