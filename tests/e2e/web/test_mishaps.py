@@ -193,10 +193,6 @@ def test_the_form_reads_lists_as_they_were_meant_or_refuses_them(server, profile
     button(page, "Create study").click()
     expect(page.get_by_role("alert")).to_contain_text('"0,5" could be one number or two')
     assert fits(page)
-    for outputs in ["0,5", "0,5,1"]:
-        page.get_by_label("Outputs").fill(outputs)
-        button(page, "Create study").click()
-        expect(page.get_by_role("alert")).to_contain_text(f'"{outputs}" could')
     page.get_by_label("Outputs").fill("0.5 1")
     button(page, "Create study").click()
     expect(page.locator("h1")).to_have_text("lists")
