@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::error::{Error, excerpt, within};
 use crate::limits::{MAX_INPUTS, MAX_SYMBOL_BYTES};
@@ -13,7 +13,7 @@ pub type Word = Vec<Letter>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Alphabet {
     names: Vec<String>,
-    letters: HashMap<String, Letter>,
+    letters: FxHashMap<String, Letter>,
 }
 
 impl Alphabet {
@@ -24,7 +24,7 @@ impl Alphabet {
             return Err(Error::NoInputs);
         }
         within("inputs", names.len(), MAX_INPUTS)?;
-        let mut letters = HashMap::new();
+        let mut letters = FxHashMap::default();
         for (letter, name) in (0..).zip(&names) {
             within("bytes in a symbol", name.len(), MAX_SYMBOL_BYTES)?;
             if name.is_empty() {

@@ -1,5 +1,6 @@
-use std::collections::HashMap;
 use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use crate::{Automaton, Error, Label, Letter, Signature, State};
 
@@ -15,7 +16,7 @@ impl Automaton {
         step: impl Fn(S, Letter) -> (S, Label),
     ) -> Result<Self, Error> {
         let mut arrivals = vec![start];
-        let mut numbers = HashMap::from([(start, 0)]);
+        let mut numbers = FxHashMap::from_iter([(start, 0)]);
         let mut states = Vec::new();
         while let Some(&(state, label)) = arrivals.get(states.len()) {
             let next = signature.inputs().letters().map(|letter| {

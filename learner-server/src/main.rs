@@ -11,6 +11,10 @@ use tokio::runtime::{Builder, Runtime};
 
 use crate::commands::{client, completions, example, fit, health, migrate, serve};
 
+/// Every symbol of a message is a string of its own, and the system's allocator took a quarter of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Learns what someone values from comparisons, as a minimal quantitative automaton.
 #[derive(Parser)]
 #[command(name = "quintic-server", version)]

@@ -1,5 +1,7 @@
 //! Between messages and the checked types that they stand for.
 
+use std::collections::hash_map::{Entry, HashMap};
+
 use crate::proto::valuation::{Classification, DiscountedSum, Kind, Product, Sum};
 use crate::{Alphabet, Automaton, Error, Signature, State, Valuation, parse_label, proto};
 
@@ -49,16 +51,22 @@ impl From<&Automaton> for proto::Automaton {
     }
 }
 
-impl TryFrom<&proto::Automaton> for Automaton {
+impl<'a> TryFrom<&'a proto::Automaton> for Automaton {
     type Error = Error;
 
-    fn try_from(message: &proto::Automaton) -> Result<Self, Error> {
+    fn try_from(message: &'a proto::Automaton) -> Result<Self, Error> {
         let inputs = Alphabet::new(&message.inputs)?;
         let signature = signature(inputs, &message.outputs, message.valuation.as_ref())?;
-        let state = |state: &proto::State| {
+        // Thousands of states share a few labels, and each is read once.
+        let mut labels = HashMap::new();
+        let state = |state: &'a proto::State| {
+            let label = match labels.entry(&*state.label) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => *new.insert(signature.label(&parse_label(&state.label)?)?),
+            };
             Ok(State {
                 name: state.name.clone(),
-                label: signature.label(&parse_label(&state.label)?)?,
+                label,
                 next: state.next.iter().map(|&next| next as usize).collect(),
             })
         };

@@ -8,6 +8,9 @@ use crate::oracle::Oracle;
 use crate::solver::{Constraint, Outcome, Problem, Var};
 use crate::{Fact, Stop};
 
+/// Once this many facts have agreed with each other, wrong answers are rare, and so are the looks.
+const TRUSTED_AFTER: usize = 2000;
+
 /// Stops with a small conflicting set unless the facts can hold with a free label on every prefix.
 pub(crate) fn ensure_satisfiable(oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
     check(oracle, facts, &oracle.meter)
@@ -39,7 +42,9 @@ impl Watch {
     /// A wrong answer passes for a new state, whose questions draw more wrong answers. So the
     /// answers are checked against each other as they pile up, and not only when nothing else helps.
     pub fn on_failed_fit(&mut self, oracle: &Oracle, facts: &[Fact]) -> Result<(), Stop> {
-        if 2 * facts.len() <= 3 * self.facts_at_last_look {
+        let last = self.facts_at_last_look;
+        let is_trusted = last > TRUSTED_AFTER && !oracle.teachers_err();
+        if facts.len() <= if is_trusted { 8 * last } else { 3 * last / 2 } {
             return Ok(());
         }
         self.facts_at_last_look = facts.len();

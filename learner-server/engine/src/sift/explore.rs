@@ -14,7 +14,7 @@ use super::machine::Edge;
 use super::model::Model;
 use super::rivals::test_between;
 use super::scrutiny::confirm_cells;
-use super::table::Cell;
+use super::table::{Cell, fits_by_labels};
 use super::test::Test;
 use crate::{Fact, Stop};
 
@@ -65,7 +65,8 @@ impl Sift<'_> {
     /// Starts to tell states apart by their labels, if that would correct a suspect edge.
     pub(super) fn separate_by_labels(&mut self, facts: &[Fact]) -> bool {
         let (table, firm) = (&self.model.table, &self.model.ledger.firm);
-        let fits = table.fit_by_labels(firm);
+        let is_inert = table.inert_letters(firm);
+        let fits = |edge, state| fits_by_labels(&table.machine, firm, &is_inert, edge, state);
         let is_wrong = |&edge: &Edge| table.machine.target(edge).is_some_and(|to| !fits(edge, to));
         let helps = self.suspect_edges(facts).iter().any(is_wrong);
         if helps {

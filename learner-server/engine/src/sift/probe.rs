@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use ::quintic::{Letter, Word};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::machine::Edge;
 use super::model::Model;
@@ -43,7 +43,7 @@ pub(super) struct Probes {
     /// The questions that probes may still waste.
     purse: usize,
     /// The target that a probe last failed to tell each edge from.
-    confirmed: FxHashMap<Edge, usize>,
+    confirmed: Vec<Option<usize>>,
 }
 
 impl Probes {
@@ -96,7 +96,8 @@ impl Probes {
                 self.purse += edges.len() + 1 + REWARD * hits.min(2);
                 model.backstop.refutations = 0;
             } else {
-                self.confirmed.extend(edges.iter().map(|&edge| (edge, *state)));
+                self.confirmed.resize(model.table.machine.edges().len(), None);
+                edges.iter().for_each(|&edge| self.confirmed[edge] = Some(*state));
             }
         }
     }
@@ -142,15 +143,23 @@ impl Probes {
         if model.backstop.covers.is_some() {
             return Vec::new();
         }
-        let mut crowds: Vec<_> = model.table.machine.entering().into_iter().enumerate().collect();
-        for (state, edges) in &mut crowds {
-            edges.retain(|&edge| {
+        let Model { table, habits, .. } = model;
+        let mut arrivals: Vec<(usize, Edge)> = Vec::new();
+        for edge in table.machine.edges() {
+            if let Some(state) = table.machine.target(edge)
+                && self.confirmed.get(edge) != Some(&Some(state))
+                && !table.machine.is_firm(edge)
                 // Where rewards are sparse, an edge that has shown one is seldom mistaken.
-                let is_doubtful = !model.habits.is_sparse || model.table.is_featureless(edge);
-                is_doubtful
-                    && !model.table.machine.is_firm(edge)
-                    && self.confirmed.get(&edge) != Some(state)
-            });
+                && (!habits.is_sparse || table.is_featureless(edge))
+            {
+                arrivals.push((state, edge));
+            }
+        }
+        arrivals.sort_unstable();
+        let crowd = |it: &[(usize, Edge)]| (it[0].0, Vec::from_iter(it.iter().map(|it| it.1)));
+        let mut crowds =
+            Vec::from_iter(arrivals.chunk_by(|one, other| one.0 == other.0).map(crowd));
+        for (_, edges) in &mut crowds {
             if model.habits.presumes_progress() {
                 // Of the edges that seem to undo progress, one stands for all.
                 let goes_back = |edge| model.table.machine.goes_back(edge);

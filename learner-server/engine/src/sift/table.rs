@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use ::quintic::Word;
+use ::quintic::{Letter, Word};
 use rustc_hash::FxHashMap;
 
 use super::labels::Domain;
@@ -143,24 +143,12 @@ impl Table {
         self.machine.letters().map(is_inert).collect()
     }
 
-    /// Tells whether proven labels let an edge lead to a state. An edge with another label than the
-    /// state's entry reaches another state of the target, which is in Moore form. An inert letter
-    /// may loop all the same, or it would double every state.
-    pub fn fit_by_labels<'a>(&self, firm: &'a [Domain]) -> impl Fn(Edge, usize) -> bool + use<'a> {
-        let (machine, is_inert) = (&self.machine, self.inert_letters(firm));
-        let entered = Vec::from_iter(machine.states().map(|state| firm[machine.entry(state)]));
-        let stays =
-            |edge| machine.source(edge).filter(|&(_, letter)| is_inert[usize::from(letter)]);
-        let loops = Vec::from_iter(machine.edges().map(|edge| stays(edge).map(|(state, _)| state)));
-        move |edge, state| firm[edge].overlaps(entered[state]) || loops[edge] == Some(state)
-    }
-
-    /// Sets each edge apart from the states that do not [fit](Self::fit_by_labels) it.
+    /// Sets each edge apart from the states that do not [fit](fits_by_labels) it.
     pub fn separate_by_labels(&mut self, firm: &[Domain]) {
         self.has_lookalikes = true;
-        let fits = self.fit_by_labels(firm);
+        let is_inert = self.inert_letters(firm);
         for (edge, candidates) in self.candidates.iter_mut().enumerate() {
-            candidates.retain(|&state| fits(edge, state));
+            candidates.retain(|&state| fits_by_labels(&self.machine, firm, &is_inert, edge, state));
         }
     }
 
@@ -226,6 +214,22 @@ impl Table {
             self.candidates.resize(self.rows.len(), self.machine.states().collect());
         }
     }
+}
+
+/// Whether proven labels let an edge lead to a state. An edge with another label than the state's
+/// entry reaches another state of the target, which is in Moore form. An inert letter may loop all
+/// the same, or it would double every state.
+pub(super) fn fits_by_labels(
+    machine: &Machine,
+    firm: &[Domain],
+    is_inert: &[bool],
+    edge: Edge,
+    state: usize,
+) -> bool {
+    let is_inert_loop =
+        |(source, letter): (usize, Letter)| source == state && is_inert[usize::from(letter)];
+    firm[edge].overlaps(firm[machine.entry(state)])
+        || machine.source(edge).is_some_and(is_inert_loop)
 }
 
 fn find(row: &[(TestId, Ordering)], test: TestId) -> Option<Ordering> {
