@@ -1,4 +1,5 @@
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use crate::error::{Error, within};
 use crate::limits::MAX_STATES;
@@ -11,7 +12,8 @@ use crate::{Label, Letter, Signature, Valuation, Value, Word};
 pub struct Automaton {
     signature: Signature,
     initial: usize,
-    states: Vec<State>,
+    /// Shared, since a large hypothesis is handed on many times.
+    states: Arc<[State]>,
 }
 
 /// One state of an [`Automaton`].
@@ -66,7 +68,7 @@ impl Automaton {
                 *name = format!("q{state}");
             }
         }
-        Ok(Self { signature, initial, states })
+        Ok(Self { signature, initial, states: states.into() })
     }
 
     /// The same machine under another valuation.
@@ -152,6 +154,6 @@ impl Automaton {
         for (index, state) in states.iter_mut().enumerate() {
             state.name = format!("q{index}");
         }
-        Self { signature, initial: 0, states }
+        Self { signature, initial: 0, states: states.into() }
     }
 }

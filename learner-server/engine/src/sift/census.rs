@@ -3,8 +3,11 @@
 use ::quintic::{Label, Letter};
 
 use super::labels::Domain;
-use super::machine::Machine;
+use super::machine::{Edge, Machine};
 use crate::Equivalence;
+
+/// A machine with this many states has enough edges to show its habits, and to repay wider probes.
+pub(super) const LARGE: usize = 32;
 
 /// Which habits of real automata the target seems to have.
 #[derive(Clone, Copy)]
@@ -16,7 +19,8 @@ pub(super) struct Habits {
     /// How often a label has given a wrong hint of a target, or a target of a label.
     pub misled: usize,
     /// Whether states are also told apart by the labels with which they are entered. That can
-    /// double states that a hypothesis needs only once, so it waits until tests have failed.
+    /// double states that a hypothesis needs only once, so it waits until tests have failed, or the
+    /// machine [pays by state](pays_by_state).
     pub separates_by_labels: bool,
     /// Whether a strict answer has borne out an edge that undoes progress.
     pub goes_back: bool,
@@ -48,6 +52,19 @@ impl Habits {
     pub fn trusts_hints(self, machine: &Machine) -> bool {
         self.separates_by_labels || self.misled < 3 + machine.states().len() / 4
     }
+}
+
+/// Whether a large machine's guessed edges mostly have the label of their targets' entries.
+pub(super) fn pays_by_state(machine: &Machine, firm: &[Domain]) -> bool {
+    let labels = |edge: Edge| {
+        let target = machine.target(edge).filter(|_| !machine.is_firm(edge))?;
+        firm[edge].pinned().zip(firm[machine.entry(target)].pinned())
+    };
+    let (mut known, mut differing) = (0, 0);
+    for (own, entered) in machine.edges().filter_map(labels) {
+        (known, differing) = (known + 1, differing + usize::from(own != entered));
+    }
+    machine.states().len() >= LARGE && known >= LARGE && 4 * differing < known
 }
 
 /// How often each label has been pinned on a transition, in all and on each letter.

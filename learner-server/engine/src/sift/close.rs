@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::analogy::Analogies;
 use super::balance::Balancer;
-use super::census::Census;
+use super::census::{Census, pays_by_state};
 use super::labels::Domain;
 use super::loops::Loops;
 use super::machine::{Edge, Machine};
@@ -51,6 +51,14 @@ impl Closer {
             model.habits.is_sparse = census.is_sparse();
             if model.habits.presumes_progress() {
                 model.habits.goes_back = model.table.shows_a_way_back();
+            }
+            // Labels that tell states apart must be right, which costs more if teachers err.
+            if !model.habits.separates_by_labels
+                && !census.is_sparse()
+                && !model.oracle.teachers_err()
+            {
+                model.habits.separates_by_labels =
+                    pays_by_state(&model.table.machine, &model.ledger.firm);
             }
             let dismissed = &self.loops.dismissed;
             self.analogies.update(&model.table);

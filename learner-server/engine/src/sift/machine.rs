@@ -131,7 +131,8 @@ impl Machine {
     pub fn word(&self, edge: Edge) -> Word {
         let steps =
             std::iter::successors(self.source(edge), |&(state, _)| self.source(self.entry(state)));
-        let mut word: Word = steps.map(|(_, letter)| letter).collect();
+        let mut word = Word::with_capacity(steps.clone().count());
+        word.extend(steps.map(|(_, letter)| letter));
         word.reverse();
         word
     }

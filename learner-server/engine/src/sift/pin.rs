@@ -1,5 +1,7 @@
 //! Pins down the labels that are still open.
 
+use std::cell::LazyCell;
+
 use ::quintic::{Label, Word};
 use rustc_hash::FxHashSet;
 
@@ -50,7 +52,7 @@ impl Pins {
     /// Where no ruler fits, believed labels become anchors until one does.
     fn questions(&self, model: &Model) -> Option<(Vec<Edge>, Vec<Question>)> {
         let machine = model.machine();
-        let entering = machine.entering();
+        let entering = LazyCell::new(|| machine.entering());
         let (mut propagator, mut anchors) = self.anchored(model)?;
         loop {
             let domains = &propagator.domains;

@@ -11,9 +11,11 @@ use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
+use super::census::LARGE;
 use super::machine::Edge;
 use super::model::Model;
 use super::scrutiny::SpotChecks;
+use super::sketch::roughly;
 use super::table::{Cell, TestId};
 use super::test::Test;
 use super::tight::{DEEP_SUFFIX, Look, Scan};
@@ -23,6 +25,8 @@ use crate::Stop;
 const REWARD: usize = 2;
 /// The most states whose edges one deep probe tests.
 const PROBED_STATES: usize = 24;
+/// The most letters that the words of a two-step probe are made of.
+const PROBED_LETTERS: usize = 8;
 
 /// A test for a state, and for some edges that seem to lead there.
 pub(super) struct Probe {
@@ -178,6 +182,12 @@ fn fresh_test(model: &Model, state: usize, edge: Edge) -> Option<Test> {
     if model.habits.is_sparse {
         return model.sketch().landmark(state).filter(is_fresh);
     }
+    let is_large = model.table.machine.states().len() >= LARGE && !model.scale.classifies;
+    let two_steps = is_large.then(|| two_step_test(model, state, is_fresh)).flatten();
+    two_steps.or_else(|| one_step_test(model, state, is_fresh))
+}
+
+fn one_step_test(model: &Model, state: usize, is_fresh: impl Fn(&Test) -> bool) -> Option<Test> {
     let machine = &model.table.machine;
     let label = |letter: Letter| model.beliefs[machine.edge(state, letter)];
     let mut letters: Vec<Letter> = machine.letters().collect();
@@ -185,4 +195,19 @@ fn fresh_test(model: &Model, state: usize, edge: Edge) -> Option<Test> {
     let mut neighbours: Vec<&[Letter]> = letters.windows(2).collect();
     neighbours.sort_by_key(|pair| label(pair[0]) != label(pair[1]));
     neighbours.into_iter().map(|pair| Test::suffixes(vec![pair[0]], vec![pair[1]])).find(is_fresh)
+}
+
+/// Single steps can come in only so many orders, and many states of a large machine share each.
+/// Two words that part at once and gain the same show more.
+fn two_step_test(model: &Model, state: usize, is_fresh: impl Fn(&Test) -> bool) -> Option<Test> {
+    let (sketch, letters) = (model.sketch(), model.table.machine.letters().take(PROBED_LETTERS));
+    let words = letters.clone().flat_map(|one| letters.clone().map(move |next| [one, next]));
+    let mut words = Vec::from_iter(words.map(|word| (sketch.gain(state, &word), word)));
+    words.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let mut neighbours = Vec::from_iter(words.windows(2).map(|pair| (pair[0], pair[1])));
+    neighbours
+        .sort_by_key(|(one, other)| (roughly(one.0, other.0).is_ne(), one.1[0] == other.1[0]));
+    let mut tests =
+        neighbours.into_iter().map(|(one, other)| Test::suffixes(one.1.into(), other.1.into()));
+    tests.find(is_fresh)
 }

@@ -74,11 +74,13 @@ impl Sift<'_> {
         if self.examine_facts(&facts[..facts.len().min(2)], Look::Quick).await? {
             return Ok(true);
         }
+        let is_large_and_sparse =
+            self.model.habits.is_sparse && self.model.table.proven_states() > FEW_STATES;
         self.pins.doubt(&self.model.table.machine, &facts);
         Ok(self.pins.measure(&mut self.model).await?
             || self.retest(&facts).await?
             || self.examine_facts(&facts, Look::Thorough).await?
-            || (self.model.table.proven_states() > FEW_STATES && self.separate_by_labels(&facts))
+            || (is_large_and_sparse && self.separate_by_labels(&facts))
             || self.examine_facts(&facts, Look::Deep).await?)
     }
 

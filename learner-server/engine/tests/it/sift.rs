@@ -46,6 +46,23 @@ fn a_hundred_random_states_take_few_questions_in_wide_batches() {
 }
 
 #[test]
+fn eight_teachers_have_work_and_few_hypotheses_to_check() {
+    let (preferences, checks, rounds) = cost(random(100, 5, "0 1 3 5", Valuation::Sum));
+    assert!(checks <= 8 && 13 * rounds <= 2 * preferences, "{preferences}, {checks}, {rounds}");
+}
+
+/// Telling its states apart by labels would make four of each.
+#[test]
+fn a_large_machine_that_pays_by_edge_is_learned_in_that_form() {
+    let (targets, labels) =
+        (random(80, 4, "0 1", Valuation::Sum), random(81, 4, "0 1", Valuation::Sum));
+    let step = |state, letter| (targets.step(state, letter), labels.step(state, letter) % 4);
+    let target = Automaton::from_mealy(signature(4, "0 1 3 5", Valuation::Sum), (0, 0), step);
+    let (preferences, ..) = cost(target.unwrap());
+    assert!(preferences < 10 * 80 * 4, "{preferences}");
+}
+
+#[test]
 fn a_task_with_one_reward_takes_under_three_questions_an_edge() {
     // Letters 0 to 4 in order earn the reward, letter 7 is a trap, and all else does nothing.
     let (reward, trap) = (5, 6);

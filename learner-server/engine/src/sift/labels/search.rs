@@ -1,5 +1,6 @@
 //! Backtracking search for a labelling, jumping back to the choice that caused each dead end.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use ::quintic::Label;
@@ -46,7 +47,8 @@ struct Choice {
 struct Search<'s, 'a> {
     propagator: &'s mut Propagator<'a>,
     machine: &'s Machine,
-    entering: Vec<Vec<Edge>>,
+    /// Most searches have no choice to make.
+    entering: OnceCell<Vec<Vec<Edge>>>,
     preferred: &'s [Label],
     effort: Effort,
     choices: Vec<Choice>,
@@ -95,7 +97,7 @@ impl Propagator<'_> {
         let mut search = Search {
             propagator: self,
             machine,
-            entering: machine.entering(),
+            entering: OnceCell::new(),
             preferred,
             effort,
             choices: Vec::new(),
@@ -136,7 +138,8 @@ impl Search<'_, '_> {
         let troubled = self.trouble.iter().filter(|(edge, _)| is_open(edge));
         let edge = troubled.max_by_key(urgency).map_or(cursor, |(&edge, _)| edge);
 
-        let others = self.machine.target(edge).map_or(&[][..], |state| &self.entering[state]);
+        let entering = self.entering.get_or_init(|| self.machine.entering());
+        let others = self.machine.target(edge).map_or(&[][..], |state| &entering[state]);
         let mut familiar: Vec<Label> =
             others.iter().filter_map(|&other| domains[other].pinned()).collect();
         familiar.retain(|label| domains[edge].labels().contains(label));
