@@ -120,6 +120,11 @@ class Totals(Simulator):
 
 def _spell(number: object, word: Sequence[str], steps: int) -> str:
     """The very number that the first `steps` of a word gave."""
+    # The general checks take longer than a step of most simulators does.
+    if isinstance(number, float) and math.isfinite(number):
+        return repr(float(number))
+    if type(number) is int and abs(number) < 2**64:
+        return str(number)
     if isinstance(number, Rational):
         return spell(Fraction(int(number.numerator), int(number.denominator)))
     if isinstance(number, SupportsFloat) and math.isfinite(number):
