@@ -135,6 +135,11 @@ impl Linear {
         self.form.terms.iter().map(|&(edge, _)| edge)
     }
 
+    /// Whether the total is greater when a term's label is.
+    pub(super) fn rises_with(&self, term: usize) -> bool {
+        self.form.terms[term].1.is_positive()
+    }
+
     /// Roughly what the size of each edge's label counts for.
     pub(super) fn weights(&self) -> impl Iterator<Item = (Edge, f64)> {
         self.edges().zip(self.weights.iter().copied())

@@ -1,6 +1,8 @@
 //! Bounds propagation that can be undone, and can say why it failed.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeSet, VecDeque};
+use std::ops::Deref;
 
 use ::quintic::Label;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -135,7 +137,7 @@ impl<'a> Propagator<'a> {
 
     /// The domains that a constraint narrows, or `None` if it cannot hold.
     fn revise(&mut self, linear: &Linear) -> Option<Vec<(Edge, Domain)>> {
-        let (domains, relation) = (&self.domains, linear.relation());
+        let (scale, domains, relation) = (self.scale, &self.domains, linear.relation());
         let mut open =
             linear.edges().enumerate().filter(|&(_, edge)| domains[edge].pinned().is_none());
         self.work += 1;
@@ -143,17 +145,16 @@ impl<'a> Propagator<'a> {
             return Some(Vec::new());
         }
         self.work += linear.edges().count() as u64;
-        let least = linear.extreme(self.scale, domains, false);
+        // An inequality needs only one of them.
+        let [least, greatest] = [false, true]
+            .map(|greatest| LazyCell::new(move || linear.extreme(scale, domains, greatest)));
         if open.clone().next().is_none() {
             return relation.allows(least.order()).then(Vec::new);
         }
-        let greatest = linear.extreme(self.scale, domains, true);
         open.try_fold(Vec::new(), |mut narrowed, (term, edge)| {
-            let fits = |&label: &Label| supports(relation, &least, &greatest, term, label);
-            let low = domains[edge].labels().find(fits)?;
-            let high = (low + 1..=domains[edge].high).rfind(fits).unwrap_or(low);
-            if (Domain { low, high }) != domains[edge] {
-                narrowed.push((edge, Domain { low, high }));
+            let supported = support(linear, &least, &greatest, term, domains[edge])?;
+            if supported != domains[edge] {
+                narrowed.push((edge, supported));
             }
             Some(narrowed)
         })
@@ -193,20 +194,34 @@ impl<'a> Propagator<'a> {
     }
 }
 
-/// Whether a relation can hold when one term has this label and the others do their best.
-fn supports(
-    relation: Relation,
-    least: &Extreme,
-    greatest: &Extreme,
+/// The labels of one term with which a constraint can hold, if the other terms do their best.
+fn support<'a>(
+    linear: &Linear,
+    least: &impl Deref<Target = Extreme<'a>>,
+    greatest: &impl Deref<Target = Extreme<'a>>,
     term: usize,
-    label: Label,
-) -> bool {
-    match relation {
-        Relation::Less => least.order_with(term, label).is_lt(),
-        Relation::Greater => greatest.order_with(term, label).is_gt(),
-        Relation::Equal => {
-            least.order_with(term, label).is_le() && greatest.order_with(term, label).is_ge()
-        }
-        Relation::NotEqual => least.order_with(term, label).is_ne(),
+    domain: Domain,
+) -> Option<Domain> {
+    let relation = linear.relation();
+    if relation == Relation::NotEqual {
+        let fits = |&label: &Label| least.order_with(term, label).is_ne();
+        return Some(Domain {
+            low: domain.labels().find(fits)?,
+            high: domain.labels().rfind(fits)?,
+        });
+    }
+    let falls_short = |label| match relation {
+        Relation::Greater => greatest.order_with(term, label).is_le(),
+        Relation::Equal => greatest.order_with(term, label).is_lt(),
+        _ => false,
+    };
+    let overshoots = |label| match relation {
+        Relation::Less => least.order_with(term, label).is_ge(),
+        Relation::Equal => least.order_with(term, label).is_gt(),
+        _ => false,
+    };
+    match linear.rises_with(term) {
+        true => domain.trimmed(falls_short, overshoots),
+        false => domain.trimmed(overshoots, falls_short),
     }
 }
