@@ -8,6 +8,8 @@ use super::table::Table;
 
 /// A smaller machine has too few edges to judge a rule by.
 const FEWEST_STATES: usize = 8;
+/// Between two candidates, one test decides.
+const FEWEST_CANDIDATES: usize = 3;
 /// The odds at which a guess is taken. Lower ones trade preference queries for counterexamples.
 const ODDS: f64 = 8.0;
 
@@ -50,6 +52,7 @@ pub(super) struct Analogies {
     records: FxHashMap<(Letter, Letter), [[usize; 2]; Rule::ALL.len()]>,
     /// The states that the machine had at the last count.
     counted_at: usize,
+    is_abandoned: bool,
 }
 
 impl Analogies {
@@ -77,10 +80,24 @@ impl Analogies {
         }
     }
 
+    /// Stops guessing for good, if a guess may have spared one of these edges a test. A rule is judged
+    /// by its own guesses too, so a wrong one can spread along a count. Returns whether it stopped now.
+    pub fn abandon(&mut self, table: &Table, suspects: &[Edge]) -> bool {
+        let mut candidates = suspects.iter().map(|&edge| table.candidates(edge));
+        let is_due = !self.is_abandoned
+            && candidates
+                .any(|states| states.len() >= FEWEST_CANDIDATES && table.can_split(states));
+        self.is_abandoned |= is_due;
+        is_due
+    }
+
     /// The guess of the best rule, once the edge has passed enough tests for that rule's record.
     pub fn guess(&self, table: &Table, edge: Edge, likely: &[usize]) -> Option<usize> {
         let machine = &table.machine;
-        if likely.len() < 3 || machine.states().len() < FEWEST_STATES {
+        if self.is_abandoned
+            || likely.len() < FEWEST_CANDIDATES
+            || machine.states().len() < FEWEST_STATES
+        {
             return None;
         }
         let records = Rule::ALL.iter().zip(self.records.get(&machine.last_letters(edge)?)?);

@@ -25,7 +25,7 @@ const STATES_TO_PROBE: usize = 10;
 #[derive(Default)]
 pub(super) struct Closer {
     loops: Loops,
-    analogies: Analogies,
+    pub analogies: Analogies,
     balancer: Balancer,
     /// For each state, how many of the table's tests have been tried on it by inference.
     inferred_tests: Vec<usize>,

@@ -38,6 +38,11 @@ impl Sift<'_> {
     /// Tries the remedies that are due once 16 or more covers have failed in a row. Covers cost no
     /// questions, so they go first while they do about as well as they have done.
     pub(super) async fn explore(&mut self, facts: &[Fact], rejected: usize) -> Result<bool, Stop> {
+        let suspects = self.suspect_edges(facts);
+        if self.closer.analogies.abandon(&self.model.table, &suspects) {
+            self.model.backstop.reset();
+            return Ok(true);
+        }
         let Model { table, backstop, .. } = &self.model;
         let may_presume = table.has_lookalikes || rejected >= COVERS_BEFORE_LOOKALIKES;
         // Pumping is dear, and has already failed where a state was presumed.

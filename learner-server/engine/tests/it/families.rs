@@ -62,6 +62,16 @@ fn counters_are_learned_whatever_the_sign_of_their_labels() {
     }
 }
 
+/// A wrong guess at where `b` leads can pass for a rule, and spread along the count.
+#[test]
+fn a_counter_that_can_be_held_and_reset_is_learned() {
+    for states in 24..=30 {
+        let outputs = Vec::from_iter((1..=states).map(|output: usize| output.to_string()));
+        let rows = Vec::from_iter((0..states).map(|it| (it, [(it + 1).min(states - 1), it, 0])));
+        questions_an_edge(automaton(&outputs.join(" "), Valuation::Sum, &rows), 50_000_000);
+    }
+}
+
 /// No test tells the steps of such a round apart, and `b` does nothing at any of them.
 #[test]
 fn a_bonus_at_every_nth_step_is_learned_from_any_teacher() {
