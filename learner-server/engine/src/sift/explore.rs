@@ -43,6 +43,9 @@ impl Sift<'_> {
             self.model.backstop.reset();
             return Ok(true);
         }
+        if self.sift_fully(&suspects).await? {
+            return Ok(true);
+        }
         let Model { table, backstop, .. } = &self.model;
         let may_presume = table.has_lookalikes || rejected >= COVERS_BEFORE_LOOKALIKES;
         // Pumping is dear, and has already failed where a state was presumed.
@@ -118,27 +121,52 @@ impl Sift<'_> {
     pub(super) async fn retest(&mut self, facts: &[Fact]) -> Result<bool, Stop> {
         let edges = self.suspect_edges(facts);
         for choose in [known_test, homing_test, known_test] {
-            let mut cells: Vec<[Cell; 2]> = Vec::new();
-            for &edge in &edges {
-                let Some(state) = self.model.table.machine.target(edge) else { continue };
-                if let Some(test) = choose(&self.model, edge, state) {
-                    let test = self.model.table.register(test);
-                    cells.push([(edge, test), (self.model.table.machine.entry(state), test)]);
-                }
-            }
-            self.model.fill(cells.as_flattened(), Vec::new()).await;
-            let table = &self.model.table;
-            let differ = |[one, other]: &[Cell; 2]| {
-                table.outcome(one.0, one.1) != table.outcome(other.0, other.1)
-            };
-            let found: Vec<Cell> = cells.into_iter().filter(differ).flatten().collect();
-            if !found.is_empty() {
-                confirm_cells(&self.model, found)?;
-                self.model.backstop.reset();
+            if self.test_edges(&edges, choose).await? == Some(true) {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Sifts edges to the end among all their candidates, those that seemed unlikely included.
+    /// Returns whether one had the wrong target.
+    async fn sift_fully(&mut self, edges: &[Edge]) -> Result<bool, Stop> {
+        let mut was_wrong = false;
+        while let Some(is_wrong) = self.test_edges(edges, parting_test).await? {
+            was_wrong |= is_wrong;
+        }
+        Ok(was_wrong)
+    }
+
+    /// Gives each edge and its target a test, if there are any. Returns whether some two differ.
+    async fn test_edges(
+        &mut self,
+        edges: &[Edge],
+        choose: fn(&Model, Edge, usize) -> Option<Test>,
+    ) -> Result<Option<bool>, Stop> {
+        let mut cells: Vec<[Cell; 2]> = Vec::new();
+        for &edge in edges {
+            let Some(state) = self.model.table.machine.target(edge) else { continue };
+            if let Some(test) = choose(&self.model, edge, state) {
+                let test = self.model.table.register(test);
+                cells.push([(edge, test), (self.model.table.machine.entry(state), test)]);
+            }
+        }
+        if cells.is_empty() {
+            return Ok(None);
+        }
+        self.model.fill(cells.as_flattened(), Vec::new()).await;
+        let table = &self.model.table;
+        let differ = |[one, other]: &[Cell; 2]| {
+            table.outcome(one.0, one.1) != table.outcome(other.0, other.1)
+        };
+        let found: Vec<Cell> = cells.into_iter().filter(differ).flatten().collect();
+        if found.is_empty() {
+            return Ok(Some(false));
+        }
+        confirm_cells(&self.model, found)?;
+        self.model.backstop.reset();
+        Ok(Some(true))
     }
 
     /// Goes round the cycles of suspect edges for so many steps, and then along a random word.
@@ -195,6 +223,17 @@ impl Sift<'_> {
         }
         Ok(false)
     }
+}
+
+/// A known test that tells an edge's target from another of its candidates.
+fn parting_test(model: &Model, edge: Edge, state: usize) -> Option<Test> {
+    let table = &model.table;
+    let parts = |&&(test, outcome): &&(usize, _)| {
+        let mut rivals = table.candidates(edge).iter().map(|&it| table.machine.entry(it));
+        rivals.any(|entry| table.outcome(entry, test).is_some_and(|theirs| theirs != outcome))
+    };
+    let known = table.state_row(state).iter().find(parts).filter(|_| table.may_reach(edge, state));
+    known.map(|&(test, _)| table.tests()[test].clone())
 }
 
 /// The deepest test that a state answers strictly and an edge has not taken, or else its landmark.
